@@ -56,7 +56,9 @@ class Rotor:
         ratio = uniform(0.15, 0.35)
         if condition == "near a resonance":
             ratio = 1 + self.rng.choice([-1, 1]) * uniform(0.02, 0.1)
-        self.stiffness = self.mass * (ratio * self.rpm * math.tau / 60) ** 2 / 2 * uniform(0.8, 1.2, 2)
+        self.stiffness = (
+            self.mass * (ratio * self.rpm * math.tau / 60) ** 2 / 2 * uniform(0.8, 1.2, 2)
+        )
         self.loss, self.tach = uniform(0.03, 0.12), self.turn()
         self.setup = self._setup(planes)
         self.found = self.turn(planes) * uniform(0.5, 1, planes)
@@ -75,7 +77,9 @@ class Rotor:
         if not self.condition.startswith("overhung"):
             return setup
         placed = [p.changed(from_a_m=at) for p, at in zip(setup.planes, self.places, strict=True)]
-        return setup.changed(planes=placed, cg_to_a_m=self.centre, cg_to_b_m=self.span - self.centre)
+        return setup.changed(
+            planes=placed, cg_to_a_m=self.centre, cg_to_b_m=self.span - self.centre
+        )
 
     def share(self, unbalance) -> float:
         """Of the limit, in the worst plane or at the worst bearing."""
@@ -86,7 +90,12 @@ class Rotor:
 
     @property
     def in_service(self):
-        return self.found + self.weights + self.moved + 0.15 * self.extra * (self.condition == "warming")
+        return (
+            self.found
+            + self.weights
+            + self.moved
+            + 0.15 * self.extra * (self.condition == "warming")
+        )
 
     def influence(self, rpm: float):
         omega = rpm * math.tau / 60

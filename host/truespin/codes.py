@@ -224,6 +224,21 @@ class Code(StrEnum):
         "The runs agree only if a weight was never fitted, or flew off.",
         "Look at the rotor, then apply the repair.",
     )
+    NOISY_POINT = (
+        "noisy-point", _NOTE,
+        "One measuring point repeats much worse than the others, and counts for less.",
+        "Check how its sensor is fixed, and its lead.",
+    )
+    POINT_MISSING = (
+        "point-missing", _SERIOUS,
+        "The last run lacks a reading that is needed to see every plane.",
+        "Enter that reading, or measure again.",
+    )
+    AXIAL_LEFT_OUT = (
+        "axial-left-out", _NOTE,
+        "A reading along the shaft was left out, since weights cannot be worked out from it.",
+        "Nothing. If it is large, look for misalignment or uneven blades.",
+    )
     LOOSE_PART = (
         "loose-part", _NOTE,
         "The unbalance moves from one start to the next.",
@@ -262,6 +277,16 @@ class Code(StrEnum):
         "The rotor turns so slowly that a run takes long, or the sensor cannot see it.",
         "Use its top speed.",
     )
+    HEAVY_TRIAL = (
+        "heavy-trial", _SERIOUS,
+        "The trial weight that was entered is much heavier than was suggested.",
+        "Check its decimal point, or use a lighter one.",
+    )
+    CUT_FALLS_SHORT = (
+        "cut-falls-short", _SERIOUS,
+        "The holes or welds that these planes can take would not reach the limit.",
+        "Allow more places, a deeper hole or a larger bit, or add weights instead.",
+    )
     NEVER_DRILL = (
         "never-drill", _SERIOUS,
         "The job is set up to drill a grinding wheel or a blade.", "Add weights instead.",
@@ -273,12 +298,13 @@ class Code(StrEnum):
     )
     IMPLAUSIBLE_SETUP = (
         "implausible-setup", _SERIOUS,
-        "The rotor's mass, radius or speed looks like a slip of unit.",
+        "The rotor's mass, radius or speed looks like a wrong unit.",
         "Correct it, or confirm that it is right.",
     )
     INCONSISTENT_RUNS = (
         "inconsistent-runs", _SERIOUS,
-        "The runs disagree, and no slip explains it.", "Look for a loose part, and measure again.",
+        "The runs disagree, and no mistake explains it.",
+        "Look for a loose part, and measure again.",
     )
     AMBIGUOUS_AMPLITUDES = (
         "ambiguous-amplitudes", _SERIOUS,

@@ -22,6 +22,10 @@ class Angles(StrEnum):
     def label(self) -> str:
         return self.value.replace("-", " ")
 
+    @property
+    def other(self) -> "Angles":
+        return Angles.AGAINST_ROTATION if self is Angles.WITH_ROTATION else Angles.WITH_ROTATION
+
     def convert(self, weight: complex) -> complex:
         """Between the user's sense and the internal one; the same step goes either way."""
         return weight.conjugate() if self is Angles.WITH_ROTATION else weight

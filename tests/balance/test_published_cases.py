@@ -20,13 +20,19 @@ def near(*expected):
         ("two-plane", [], [(2.951, 50.2), (2.844, 278.1)]),
         ("field-mulcher", ["--angles", "with-rotation"], [(0.582, 40.7), (0.627, 193.3)]),
         ("goodman", [], [(0.8095, 0), (1.4762, 0)]),
-        ("four-run", [], [(59.3, 41.7)]),
     ],
 )
 def test_known_answer_without_warnings(cli, name, flags, expected):
     result = cli("solve", EXAMPLES / f"{name}.csv", *flags, "--json").json
     assert answer(result["corrections"]) == near(*expected)
     assert result["corrections"][0]["plane"] == "plane 1"
+    assert result["warnings"] == []
+
+
+def test_four_runs_without_phase(cli):
+    """Shreve gives 59 at 42°. Three trials say more than is needed, so methods differ a little."""
+    result = cli("solve", EXAMPLES / "four-run.csv", "--json").json
+    assert answer(result["corrections"]) == [pytest.approx((59, 42), abs=0.5)]
     assert result["warnings"] == []
 
 

@@ -25,7 +25,7 @@ def test_each_weight_states_its_pull(cli):
     force_n = weight["mass_g"] * 1e-3 * 0.08 * (2000 * math.tau / 60) ** 2
     assert weight["force_n"] == pytest.approx(force_n)
     assert f"{force_n:.0f} N" in step["instruction"]
-    assert "kg hung from it" in step["instruction"]
+    assert "kg load" in step["instruction"]
     assert force_n <= 0.21 * 60 * 9.81
 
 
@@ -36,7 +36,8 @@ def after_a_misplaced_decimal_point():
     typed = asked.changed(mass_kg=10 * asked.mass_kg)
     shop.job = shop.job.fit([typed])
     shop.really = lambda weights: [asked if each == typed else each for each in weights]
-    assert "enter it again" in shop.job.step.instruction
+    assert (shop.job.step.action, shop.job.question.code) == (Action.REVIEW, "heavy-trial")
+    shop.job = shop.job.proceed()
     shop.until("correction")
     assert "Check its decimal point" in shop.job.step.instruction
     shop.until("check")

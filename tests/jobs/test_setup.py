@@ -12,7 +12,7 @@ from truespin.jobs import PRESETS, Wording, methods, read_job
 from truespin.jobs.methods.registry import all_methods
 from truespin.jobs.setup_answers import current_answers, new_setup
 from truespin.jobs.setup_fields import PAPERWORK, setup_fields
-from truespin.tui.forms.setup import setup_questions
+from truespin.presenter.setup_forms import setup_questions
 
 ROTOR = ("--mass", 20, "--rpm", 1500, "--radius", 100)
 

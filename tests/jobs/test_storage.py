@@ -160,8 +160,8 @@ def test_a_second_program_can_read_but_not_write(shop, folder):
         (lambda data: bytes(len(data)), "damaged"),
         (lambda data: b"[" * 100_000, "damaged"),
         (lambda data: data.replace(b'"grade": 1.0', b'"grade": 16.0'), "checksum"),
-        (lambda data: data.replace(b'"version": 2', b'"version": 3'), "newer truespin"),
-        (lambda data: data.replace(b'"version": 2', b'"version": "2"'), "no format version"),
+        (lambda data: data.replace(b'"version": 3', b'"version": 4'), "newer truespin"),
+        (lambda data: data.replace(b'"version": 3', b'"version": "3"'), "no format version"),
         (lambda data: b"[1, 2]", "not a truespin job"),
     ],
 )

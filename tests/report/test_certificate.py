@@ -8,7 +8,7 @@ from tests.jobs.workshop import Workshop
 from truespin.jobs import Certificate, Drill
 from truespin.notice import Notice
 from truespin.report import render_report
-from truespin.report.plots import page_direction
+from truespin.jobs.picture import dial_point, picture_of
 
 
 class Page(HTMLParser):
@@ -97,6 +97,7 @@ def test_every_kind_of_job_has_a_report(fields, expected):
 
 def test_a_weight_against_a_clockwise_rotation_is_drawn_anticlockwise_from_the_top():
     setup = Workshop().job.setup
-    assert page_direction(setup, 0) == pytest.approx(1j)
-    assert page_direction(setup, 90) == pytest.approx(-1)
-    assert page_direction(setup.changed(clockwise=False), 90) == pytest.approx(1)
+    for clockwise, side in ((True, -1), (False, 1)):
+        quarter = picture_of(setup.changed(clockwise=clockwise), 0).scale[0]
+        assert (quarter.label, dial_point(1, quarter.bearing_deg)) == ("90°", pytest.approx(side))
+    assert dial_point(1, 0) == pytest.approx(1j)

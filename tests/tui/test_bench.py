@@ -10,9 +10,9 @@ from tests.tui.rotors import RPM, job_up_to, measured, quick_rig, setup_for, sha
 from tests.tui.user import VirtualWorkshop, in_event_loop, sitting_at
 from truespin.jobs import Bench, Job, JobFolder, unbalances
 from truespin.jobs.flow import assessment
+from truespin.presenter.workshop import Workshop
 from truespin.sim import Emulator
 from truespin.tui.pages import charts
-from truespin.tui.workshop import Workshop
 
 
 @pytest.mark.slow

@@ -7,7 +7,7 @@ import pytest
 from tests.tui.rotors import job_up_to, no_board, quick_rig
 from tests.tui.user import VirtualWorkshop, in_event_loop, sitting_at
 from truespin.jobs import PRESETS, Job, JobFolder, StorageError, Weight, read_job
-from truespin.tui.workshop import Workshop
+from truespin.presenter.workshop import Workshop
 
 MARKUP = "[b]x[/] [@click=app.quit]y[/nope]"
 
@@ -79,7 +79,7 @@ async def test_runs_can_be_dropped_restored_edited_and_redone():
         await user.see("Weights for run 1", "take off")
         await user.press("u")
         await user.see("Correction")
-        assert read_job(user.bench.session.path).step == user.job.step
+        assert read_job(user.bench.presenter.path).step == user.job.step
 
 
 @pytest.mark.slow
@@ -100,7 +100,7 @@ async def test_a_full_disk_is_shown_and_stops_a_careless_quit(monkeypatch):
         await user.press("enter")
         await user.wait_for(lambda: "NOT SAVED" not in user.text())
         await user.at_rest()
-        assert read_job(user.bench.session.path).on_rotor
+        assert read_job(user.bench.presenter.path).on_rotor
 
 
 @in_event_loop
@@ -164,5 +164,5 @@ def test_real_runs_are_not_mixed_with_the_simulators():
     opened = Workshop(no_board).begin(job)
     opened.close()
     with pytest.raises(ValueError, match="without --port sim"):
-        Workshop("sim").resume(opened.session.path)
-    Workshop(no_board).resume(opened.session.path).close()  # the refusal let go of the lock
+        Workshop("sim").resume(opened.path)
+    Workshop(no_board).resume(opened.path).close()  # the refusal let go of the lock

@@ -6,9 +6,9 @@ from tests.tui.rotors import job_up_to, no_board, quick_rig
 from truespin.errors import InputError
 from truespin.jobs import PRESETS, Drill, Job, recent_jobs
 from truespin.jobs.model.field import AnswerError
-from truespin.tui.forms import runs
-from truespin.tui.forms.setup import details_questions, new_job, setup_questions, with_details
-from truespin.tui.workshop import Workshop
+from truespin.presenter import run_forms as runs
+from truespin.presenter.setup_forms import details_questions, new_job, setup_questions, with_details
+from truespin.presenter.workshop import Workshop
 
 NEEDED = {"mass": "2", "rpm": "3000", "radius": "50", "turning": "anticlockwise"}
 OWN_ANSWERS = {"motor armature": {"bit": "4"}, "grinding wheel": {"sliding": "3x12"}}
@@ -114,7 +114,7 @@ def test_a_job_named_on_the_command_line_is_made_there_and_found_again(tmp_path)
     workshop.begin(Job(setup=set_up())).close()
     again = Workshop(no_board).named(str(folder))
     again.close()
-    assert again.session.path == folder
+    assert again.path == folder
 
     (tmp_path / "runs.csv").touch()
     with pytest.raises(InputError, match="truespin solve"):

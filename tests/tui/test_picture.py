@@ -23,6 +23,7 @@ from tests.tui.rotors import (
 )
 from tests.tui.user import User, in_event_loop
 from truespin.jobs import Drill, Job
+from truespin.presenter.view import view_of
 from truespin.tui.app import TruespinApp
 from truespin.tui.pages.weights import WeightsPage
 from truespin.tui.theme import THEME
@@ -54,7 +55,7 @@ async def easel(size=(120, 46)):
         user, page = User(pilot), pilot.app.query_one(WeightsPage)
 
         async def draw(job, *, other_end=False):
-            page.show_job(job)
+            page.show_job(job, view_of(job))
             if page.from_other_end != other_end:
                 page.turn_round()
             await user.see("▽", "radius")

@@ -64,7 +64,7 @@ async def test_a_new_job_from_the_start_screen_to_a_pass(planes, holes, clockwis
             await user.see("PASS", "permitted")
             assert user.bells == planes + 2
             assert "hidden truth" not in user.text()
-            assert read_job(user.bench.session.path).outcome.label == "pass"
+            assert read_job(user.bench.presenter.path).outcome.label == "pass"
 
 
 @pytest.mark.slow
@@ -85,7 +85,7 @@ async def test_a_pulled_cable_and_a_restart_lose_nothing():
             await user.see("✓ link")
             await change_weights(user, rig)
             # What is on the disk while the program still runs is all that a kill would leave.
-            assert read_job(user.bench.session.path).step == user.job.step
+            assert read_job(user.bench.presenter.path).step == user.job.step
 
         async with sitting_at(VirtualWorkshop(emulator.open)) as user:
             await user.see("Resume", "Rotor (1 run,")
@@ -158,7 +158,7 @@ async def test_port_sim_serves_a_job_then_its_report_then_another_rotor_like_it(
         await user.see("PASS", "Enter: Write the report")
         await user.press("enter")
         await user.see("The report is written")
-        assert "Fan" in (user.bench.session.path / "report.html").read_text("utf-8")
+        assert "Fan" in (user.bench.presenter.path / "report.html").read_text("utf-8")
 
         await user.press("end", "enter")
         await user.submit(serial_number="B-2")

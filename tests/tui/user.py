@@ -14,11 +14,11 @@ from textual.keys import key_to_character
 
 from truespin.demo import DemoRotor
 from truespin.jobs import Action, Bench
+from truespin.presenter.station import Station
+from truespin.presenter.workshop import Workshop
 from truespin.tui.app import TruespinApp
 from truespin.tui.screens.form import FormScreen
 from truespin.tui.screens.job import JobScreen
-from truespin.tui.station import Station
-from truespin.tui.workshop import Workshop
 
 PATIENCE_S = 120  # only ever reached by a test that has failed
 

@@ -5,19 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from truespin.balance.fit.influence import Prior
 from truespin.balance.fit.observations import Observations
-from truespin.balance.fit.speeds import SAME_SPEED, speed_gap
+from truespin.balance.fit.prior import ROTOR_TO_ROTOR
+from truespin.balance.fit.regression import KnownInfluence
 from truespin.balance.ledger import Ledger
 from truespin.balance.solution import Finding
+from truespin.balance.speeds import SAME_SPEED, speed_gap
 from truespin.codes import Code
 from truespin.errors import InputError
 from truespin.units import find_unit, known_unit, sine_ratio, unit_ratio
 from truespin.vectors import U95_PER_RMS
 from truespin.words import listed, quoted
-
-# No two rotors of a kind sit in the rig quite alike: the rms change of each influence.
-_ROTOR_TO_ROTOR = 0.02
 
 
 @dataclass(frozen=True)
@@ -51,11 +49,11 @@ class Calibration:
             raise InputError("A calibration needs an influence above zero for every plane.")
 
 
-def prior_for(calibration: Calibration, ledger: Ledger, data: Observations) -> Prior:
+def known_influence(calibration: Calibration, ledger: Ledger, data: Observations) -> KnownInfluence:
     """The calibration in the ledger's order, weight unit and radii."""
     for kind, ours, theirs in (
         ("planes", ledger.planes, calibration.planes),
-        ("measuring points", ledger.points, calibration.points),
+        ("measuring points", data.names, calibration.points),
     ):
         if not set(ours) <= set(theirs):
             raise InputError(
@@ -64,7 +62,7 @@ def prior_for(calibration: Calibration, ledger: Ledger, data: Observations) -> P
             )
     if not data.has_phase:
         raise InputError("A calibration needs readings with a phase. Add the angles, or a tach.")
-    rows = [calibration.points.index(point) for point in data.points]
+    rows = [calibration.points.index(point) for point in data.names]
     columns = [calibration.planes.index(plane) for plane in ledger.planes]
     scale = np.full(len(columns), _unit_ratio(ledger.weight_unit, calibration.weight_unit))
     if ledger.radii_m and calibration.radii_m and not find_unit(ledger.weight_unit, "unbalance"):
@@ -72,13 +70,13 @@ def prior_for(calibration: Calibration, ledger: Ledger, data: Observations) -> P
             now, then = ledger.radii_m[plane], calibration.radii_m[column]
             scale[plane] *= now / then if now and then else 1.0
     ratios = reading_ratios(calibration, ledger)
-    scales = np.outer([ratios[point] for point in data.points], scale)
+    scales = np.outer([ratios[point] for point in data.names], scale)
     influence = np.array(calibration.influence, np.complex128)[np.ix_(rows, columns)] * scales
     rms = np.array(calibration.influence_u95)[np.ix_(rows, columns)] * abs(scales) / U95_PER_RMS
     floor = 1e-6 * abs(influence).max()
-    return Prior(
+    return KnownInfluence(
         influence,
-        rms**2 + (_ROTOR_TO_ROTOR * abs(influence)) ** 2 + floor**2,
+        rms**2 + (ROTOR_TO_ROTOR * abs(influence)) ** 2 + floor**2,
         np.array(calibration.gain_u95)[columns] / U95_PER_RMS,
         calibration.rpm,
     )
@@ -130,9 +128,10 @@ def calibration_changes(
 ) -> list[Finding]:
     findings = []
     stored, read = _point_units(calibration), _point_units(ledger)
-    assumed = [read[point] for point in ledger.points if read[point] and not stored[point]]
+    assumed = [read[point] for point in ledger.points if read[point] and stored.get(point) == ""]
     # Bare weights are taken for grams everywhere else.
-    assumed += [ledger.weight_unit] * (not calibration.weight_unit and ledger.weight_unit != "g")
+    if not calibration.weight_unit and ledger.weight_unit != "g":
+        assumed.append(ledger.weight_unit)
     if units := listed(dict.fromkeys(filter(None, assumed))):
         findings.append(
             Finding(

@@ -18,10 +18,6 @@ def answer_text(solution: Solution, angles: Angles) -> str:
     return f"{weights} ({angles.label})"
 
 
-def other_sense(angles: Angles) -> Angles:
-    return Angles.AGAINST_ROTATION if angles is Angles.WITH_ROTATION else Angles.WITH_ROTATION
-
-
 def sense_after(remedy: Remedy, angles: Angles) -> Angles:
     """The way that the user counts angles, if this remedy is the right one."""
-    return other_sense(angles) if isinstance(remedy, Repair) and remedy.flips_angles else angles
+    return angles.other if isinstance(remedy, Repair) and remedy.flips_angles else angles

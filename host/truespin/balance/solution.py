@@ -8,8 +8,9 @@ from enum import StrEnum
 import numpy as np
 
 from truespin.arrays import Complexes, Floats
-from truespin.balance.fit.rig_report import RigReport
 from truespin.balance.ledger import Ledger
+from truespin.balance.rig_report import RigReport
+from truespin.codes import is_serious
 from truespin.errors import InputError
 from truespin.notice import Notice
 from truespin.vectors import U95_PER_RMS, angle_deg
@@ -105,6 +106,12 @@ class Finding(Notice):
     """A warning and its remedies. Where there are several, the data cannot choose between them."""
 
     remedies: tuple[Remedy, ...] = ()
+    halts: bool = True
+
+    @property
+    def serious(self) -> bool:
+        """A finding with a serious code need not halt a job that can allow for it."""
+        return self.halts and is_serious(self.code)
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,8 +121,7 @@ class Solution:
     `remaining` is the unbalance that the last run still had: the heavy spot, whatever the limits.
     The arrays have a row a point. `baseline` is the bare rotor's vibration and `latest` the last
     run's; `residual` and `trim_residual` are what fitting each answer should leave. Without
-    `has_phase`, only their amplitudes mean anything, and the `u95` of `remaining` is of its size,
-    and there is no `rig`.
+    `has_phase`, only their amplitudes mean anything, and the `u95` of `remaining` is of its size.
     """
 
     planes: tuple[str, ...]

@@ -1,36 +1,44 @@
 """`solve`: fit the runs, find the weights, and say what is wrong with the job."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from truespin.arrays import Floats
-from truespin.balance.calibration import Calibration, calibration_changes, prior_for, with_defaults
+from truespin.balance.calibration import (
+    Calibration,
+    calibration_changes,
+    known_influence,
+    with_defaults,
+)
 from truespin.balance.checks import planes as plane_checks, speeds as speed_checks
-from truespin.balance.checks.disagreement import explain
-from truespin.balance.fit.corrections import answer
-from truespin.balance.fit.estimates import best_fit
-from truespin.balance.fit.influence import Fit, Prior
-from truespin.balance.fit.learning import commonest
-from truespin.balance.fit.misplacement import BY_HAND, Misplacement
+from truespin.balance.checks.rig import disagreements
+from truespin.balance.corrections import solution_from
+from truespin.balance.fit.misplacement import BY_HAND, Misplacement, ways_of_fitting
+from truespin.balance.fit.mistakes import likely_mistakes
 from truespin.balance.fit.observations import (
     Observations,
-    check_ledger,
     has_phase,
     observe,
+    places_of,
     require_trials,
 )
-from truespin.balance.fit.optimise import Goal
-from truespin.balance.ledger import Ledger
+from truespin.balance.fit.posterior import Posterior
+from truespin.balance.fit.regression import KnownInfluence
+from truespin.balance.ledger import Ledger, check_ledger
+from truespin.balance.optimise import Goal
+from truespin.balance.points import Direction
+from truespin.balance.rig_report import RigReport
 from truespin.balance.solution import Finding, Method, Solution
 from truespin.codes import Code, is_serious
 from truespin.errors import InputError, MeasurementError, require_positive
 from truespin.vectors import U95_PER_RMS, Angles, format_amount
 from truespin.words import listed, quoted
 
-_HARMLESS_TO_INFLUENCE = (Code.DEPENDENT_PLANES, Code.PHASE_MISSING)
+_HARMLESS_TO_INFLUENCE = (Code.DEPENDENT_PLANES, Code.PHASE_MISSING, Code.POINT_MISSING)
 
 
 @dataclass(frozen=True)
@@ -44,7 +52,7 @@ class _Request:
     resonances_rpm: Sequence[float]
     rms: float
     angles: Angles
-    find_slips: bool = True
+    is_remedy: bool = False
 
 
 def solve(
@@ -103,19 +111,20 @@ def calibrate(
             raise MeasurementError(
                 f"These runs are not good enough for a calibration. {warning.message}"
             )
-    data = observe(ledger)
-    if solution.rig is None or len(data.groups) > 1:
+    if solution.rig is None or not solution.has_phase or solution.rig.posterior.data.groups[1:]:
         raise MeasurementError("A calibration needs readings with a phase, all at one speed.")
-    model = solution.rig.model
-    fit = best_fit(model, solution.rig.learnt.likeliest if solution.warnings else commonest(model))
-    own = fit.influence_own.diagonal(axis1=1, axis2=2).real
-    common = np.maximum((abs(fit.shared[:, 1:]) ** 2).sum(axis=2) - own, 0)
-    gain = np.sqrt(common.sum(axis=0)) / np.linalg.norm(fit.influence, axis=0)
-    kept = [ledger.points.index(point) for point in data.points]
+    posterior, influence = solution.rig.posterior, solution.influence
+    # A plane's whole column is off as its trial weight was. The rest is each coefficient's own.
+    errors = posterior.likeliest.draws.influence - influence
+    own = posterior.regression.influence_variance(0.01)
+    own *= (posterior.data.point_weights / posterior.point_weights)[:, None] ** 2
+    common = np.maximum((abs(errors) ** 2).mean(axis=0) - own, 0)
+    gain = np.sqrt(common.sum(axis=0)) / np.linalg.norm(influence, axis=0)
+    kept = posterior.data.columns
     return Calibration(
         planes=ledger.planes,
-        points=data.points,
-        influence=tuple(map(tuple, fit.influence.tolist())),
+        points=solution.points,
+        influence=tuple(map(tuple, influence.tolist())),
         influence_u95=tuple(map(tuple, (U95_PER_RMS * np.sqrt(own)).tolist())),
         gain_u95=tuple((U95_PER_RMS * gain).tolist()),
         weight_unit=ledger.weight_unit,
@@ -129,39 +138,58 @@ def calibrate(
 
 def _prepare(
     ledger: Ledger, calibration: Calibration | None, drop: tuple[str, ...]
-) -> tuple[Observations, Prior | None]:
+) -> tuple[Observations, KnownInfluence | None]:
     check_ledger(ledger)
     data = observe(ledger, calibrated=calibration is not None)
     if calibration is None:
         require_trials(ledger, data, drop)
         return data, None
-    return data, prior_for(calibration, ledger, data)
+    return data, known_influence(calibration, ledger, data)
 
 
 def _solve(ledger: Ledger, request: _Request) -> Solution:
     if request.calibration is not None:
         ledger = with_defaults(ledger, request.calibration)
     _require_known("plane", request.drop, ledger.planes)
-    data, prior = _prepare(ledger, request.calibration, request.drop)
-    goal = _goal(ledger, data, request)
+    data, known = _prepare(ledger, request.calibration, request.drop)
+    max_mass, point_limits = _max_masses(ledger, request), _point_limits(data, request)
+    posterior = Posterior(data, ways_of_fitting(ledger, request.rms), max_mass > 0, known)
+    goal = Goal(request.method, posterior.point_weights, max_mass, point_limits)
+    solution = solution_from(ledger, posterior, goal, request.rms)
+    findings = _findings(ledger, posterior, request) + _limits_unmet(solution, goal)
+    return replace(solution, warnings=tuple(findings))
 
-    def resolve(other: Ledger) -> Solution:
-        return _solve(other, replace(request, find_slips=False))
 
-    fit, rig, disagreement = explain(
-        ledger, data, prior, request.rms, request.angles, resolve if request.find_slips else None
-    )
-    solution = answer(ledger, data, fit, goal, request.rms)
-    warnings = speed_checks.changed_speeds(ledger, data, resolve)
+def _findings(ledger: Ledger, posterior: Posterior, request: _Request) -> list[Finding]:
+    """Everything that is wrong with the runs is judged here, for a table and for a job alike."""
+    data, used, angles = posterior.data, posterior.every.used.copy(), request.angles
+
+    def resolve(other: Ledger, drop: tuple[str, ...] = ()) -> Solution:
+        return _solve(other, replace(request, drop=request.drop + drop, is_remedy=True))
+
+    findings = speed_checks.changed_speeds(ledger, data, resolve)
     if request.calibration is not None:
-        warnings += calibration_changes(request.calibration, ledger, solution.rpm, request.setup)
-    warnings += speed_checks.resonances(data, request.resonances_rpm)
-    warnings += [each for each in disagreement if each.code not in {w.code for w in warnings}]
-    # A slip distorts the influence, so nothing can be said about the planes until it is repaired.
-    if not any(finding.remedies for finding in disagreement):
-        warnings += _plane_findings(ledger, data, fit, goal, request)
-    warnings += _phase_missing(ledger, data) + _limits_unmet(solution, goal)
-    return replace(solution, warnings=tuple(warnings), rig=rig)
+        findings += calibration_changes(
+            request.calibration, ledger, data.groups[0].rpm, request.setup
+        )
+    findings += speed_checks.resonances(data, request.resonances_rpm)
+    findings += _left_out(ledger, data)
+    # A remedy's own answer is not searched for further mistakes.
+    mistakes = [] if request.is_remedy else likely_mistakes(ledger, posterior, request.rms, angles)
+    found = disagreements(ledger, RigReport(posterior), mistakes, resolve, angles)
+    findings += [each for each in found if each.code not in {f.code for f in findings}]
+    # A mistake distorts the influence, so nothing can be said of the planes until it is mended.
+    if any(each.serious and each.remedies for each in found):
+        return findings
+    findings += plane_checks.missing_points(ledger, posterior, used)
+    weak = {} if request.calibration else plane_checks.weak_trials(ledger, posterior, used)
+    findings += weak.values()
+    # What a weak trial measured is mostly noise, and says nothing about the planes' likeness.
+    used[list(weak)] = False
+    if used.sum() > 1:
+        without = partial(resolve, ledger)
+        findings += plane_checks.dependent_planes(ledger, posterior, used, without, angles)
+    return findings
 
 
 def _require_known(kind: str, names: Sequence[str], known: Sequence[str]) -> None:
@@ -170,7 +198,7 @@ def _require_known(kind: str, names: Sequence[str], known: Sequence[str]) -> Non
             raise InputError(f"There is no {kind} '{name}'. The {kind}s are {quoted(known)}.")
 
 
-def _goal(ledger: Ledger, data: Observations, request: _Request) -> Goal:
+def _max_masses(ledger: Ledger, request: _Request) -> Floats:
     caps = request.max_weight
     if not isinstance(caps, Mapping):
         caps = {} if caps is None else dict.fromkeys(ledger.planes, caps)
@@ -178,14 +206,16 @@ def _goal(ledger: Ledger, data: Observations, request: _Request) -> Goal:
     max_mass[[plane in request.drop for plane in ledger.planes]] = 0
     if not max_mass.any():
         raise InputError("Every plane is dropped. Keep at least one.")
-    point_limits = dict(request.point_limits)
-    if len(data.groups) > 1:
-        # A sensor's own name stands for it at every speed.
-        for name in set(point_limits) & set(ledger.points):
-            at_speeds = [point for point in data.points if point.startswith(f"{name} at ")]
-            point_limits = dict.fromkeys(at_speeds, point_limits.pop(name)) | point_limits
-    limits = _limits("point", point_limits, data.points)
-    return Goal(request.method, data.point_weights, max_mass, limits)
+    return max_mass
+
+
+def _point_limits(data: Observations, request: _Request) -> Floats:
+    """A channel's own name stands for it at every speed."""
+    given = request.point_limits
+    limits = {p.name: given[p.channel] for p in data.points if p.channel in given}
+    channels = {point.channel for point in data.points}
+    limits |= {name: limit for name, limit in given.items() if name not in channels}
+    return _limits("point", limits, data.names)
 
 
 def _limits(kind: str, limits: Mapping[str, float], names: Sequence[str]) -> Floats:
@@ -195,34 +225,20 @@ def _limits(kind: str, limits: Mapping[str, float], names: Sequence[str]) -> Flo
     return np.array([limits.get(name, math.inf) for name in names], dtype=float)
 
 
-def _plane_findings(
-    ledger: Ledger, data: Observations, fit: Fit, goal: Goal, request: _Request
-) -> list[Finding]:
-    used = goal.max_mass > 0
-    weak = {}
-    if request.calibration is None:
-        weak = plane_checks.weak_trials(
-            ledger, data, fit, used & ~plane_checks.clear_somewhere(data, fit)
-        )
-    # What a weak trial measured is mostly noise, and says nothing about the planes' likeness.
-    used[list(weak)] = False
-
-    def solve_without(planes: tuple[str, ...]) -> Solution:
-        return _solve(ledger, replace(request, drop=request.drop + planes, find_slips=False))
-
-    if used.sum() < 2:
-        return [*weak.values()]
-    alike = plane_checks.dependent_planes(ledger, data, fit, used, solve_without, request.angles)
-    return [*weak.values(), *alike]
-
-
-def _phase_missing(ledger: Ledger, data: Observations) -> list[Finding]:
+def _left_out(ledger: Ledger, data: Observations) -> Iterator[Finding]:
     without = [run.name for run in ledger.runs if not has_phase(run)]
-    if not without or not any(run.has_phase for run in ledger.runs):
-        return []
-    outcome = "those readings were left out" if data.has_phase else "only amplitudes were used"
-    message = f"There is no phase in {quoted(without)}, so {outcome}. Add the angles if you can."
-    return [Finding(Code.PHASE_MISSING, message)]
+    if without and any(run.has_phase for run in ledger.runs):
+        outcome = "those readings were left out" if data.has_phase else "only amplitudes were used"
+        message = (
+            f"There is no phase in {quoted(without)}, so {outcome}. Add the angles if you can."
+        )
+        yield Finding(Code.PHASE_MISSING, message)
+    axial = (place.channel for place in places_of(ledger) if place.direction is Direction.AXIAL)
+    if names := quoted(dict.fromkeys(axial)):
+        message = (
+            f"Readings along the shaft are not used for the weights, which leaves out {names}."
+        )
+        yield Finding(Code.AXIAL_LEFT_OUT, message)
 
 
 def _limits_unmet(solution: Solution, goal: Goal) -> list[Finding]:

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from truespin.balance.calibration import Calibration
-from truespin.balance.fit.observations import check_ledger, has_phase, varied_planes, weights_of
-from truespin.balance.ledger import Ledger
+from truespin.balance.fit.observations import has_phase, varied_planes, weights_of
+from truespin.balance.ledger import Ledger, check_ledger
 from truespin.balance.solver import can_solve, solve
 from truespin.errors import InputError, MeasurementError, require_positive
 from truespin.units import STANDARD_GRAVITY

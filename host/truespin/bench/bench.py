@@ -9,7 +9,7 @@ from typing import Self
 
 from truespin.bench.alarm import SWITCH_OFF, too_rough
 from truespin.bench.coasting import CoastWatch
-from truespin.bench.snapshot import RESTART, Capture, Lamps, LinkState, Snapshot
+from truespin.bench.snapshot import Capture, Lamps, LinkState, Snapshot
 from truespin.bench.tachless import judge_without_tach
 from truespin.codes import Code
 from truespin.errors import BoardError, InputError, MeasurementError
@@ -30,6 +30,7 @@ from truespin.measure import (
 from truespin.measure.coasting import coast
 from truespin.notice import Notice
 
+_RESTART = "Switch off and let it stop, then start it again: a repeat needs a new start."
 _KEEP_S = 40.0
 _HISTORY_EVERY_S = 2.0
 _LOOK_EVERY_S = 0.4
@@ -302,9 +303,10 @@ class Bench:
         capture, turning = None, is_turning(recent)
         if not turning or (settling.rpm or math.inf) < self._captured_rpm / 2:
             self._captured_rpm = 0.0
-        if arming and arming.restart and self._captured_rpm and not arming.take_now:
+        awaits_stop = bool(arming and arming.restart and self._captured_rpm and not arming.take_now)
+        if arming and awaits_stop:
             arming.since_s = now_s
-            settling = Settling(SettlingState.SPEED_CHANGING, 0.0, RESTART, settling.rpm)
+            settling = Settling(SettlingState.SPEED_CHANGING, 0.0, _RESTART, settling.rpm)
         if arming and lamps.sensors and arming is self._arming:  # still the same request
             capture = _capture(board, stretch, settling, arming.take_now)
         if capture:
@@ -315,7 +317,8 @@ class Bench:
             lamps=lamps,
             rpm=settling.rpm or (snapshot.rpm if lamps.tach else None),
             turning=turning,
-            alarm=snapshot.alarm * turning,
+            alarm=snapshot.alarm if turning else "",
+            awaits_stop=awaits_stop,
             reading=settling.reading,
             settling=settling,
             capture=capture,

@@ -10,8 +10,6 @@ from truespin.measure import (
     Settling,
 )
 
-RESTART = "Switch off and let it stop, then start it again: a repeat needs a new start."
-
 
 class LinkState(StrEnum):
     CONNECTING = "connecting"
@@ -46,7 +44,8 @@ class Snapshot:
     `turning` is no safety signal: a smooth rotor with a dead tach looks like a stopped one.
     `recording` is the last 40 s or so, and `capture` is set in one snapshot only. `alarm` tells
     the user to switch off, from when a run is far too rough until the rotor no longer turns.
-    `coasting` is set while a coast-down is awaited or under way.
+    `coasting` is set while a coast-down is awaited or under way, and `awaits_stop` while a repeat
+    needs a new start.
     """
 
     link: LinkState = LinkState.CONNECTING
@@ -63,7 +62,4 @@ class Snapshot:
     capture: Capture | None = None
     alarm: str = ""
     coasting: Coasting | None = None
-
-    @property
-    def awaits_stop(self) -> bool:
-        return self.armed and self.message == RESTART
+    awaits_stop: bool = False

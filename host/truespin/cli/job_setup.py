@@ -14,8 +14,9 @@ from truespin.errors import InputError
 from truespin.jobs import Job, JobFolder, read_calibration
 from truespin.jobs.model.field import COUNT, AnswerError, Field
 from truespin.jobs.model.presets import PRESET_NAMES, preset_named
+from truespin.jobs.restating import what_was_restated
 from truespin.jobs.setup_answers import NEEDED, with_answers
-from truespin.jobs.setup_fields import PAPERWORK, RUNOUT, setup_fields
+from truespin.jobs.setup_fields import PAPERWORK, PLACES, RUNOUT, setup_fields
 from truespin.words import listed, named_values
 
 _FEW = 3  # choices that fit beside a flag
@@ -58,9 +59,9 @@ def help_of(field: Field) -> str:
 
 
 def _parameter(field: Field) -> inspect.Parameter:
-    repeats = field.per_plane or field.kind is RUNOUT
+    repeats = field.per_plane or field.kind in (RUNOUT, PLACES)
     takes: Any = bool | None if field.switches else list[str] | None if repeats else str | None
-    help = help_of(field) + " Repeat it for each." * repeats
+    help = help_of(field) + (" Repeat it for each." if repeats else "")
     flag = typer.Option(flag_of(field), metavar=metavar_of(field) or None, help=help)
     return inspect.Parameter(
         field.key.replace("-", "_"),
@@ -78,6 +79,8 @@ def _answers(flags: dict[str, Any], paper: list[str] | None) -> dict[str, str]:
             answers[each.key] = list(each.switches.values())[not given]
         elif isinstance(given, str):
             answers[each.key] = as_list(given) if each.kind.is_list else given
+        elif given and each.kind is PLACES:
+            answers[each.key] = " | ".join(map(as_list, given))
         elif given:
             answers[each.key] = "; ".join(given)
     for name, text in named_values(paper or [], "customer=ACME").items():
@@ -141,7 +144,8 @@ def set_fields(job: JobName, field: Paper = None, as_json: Json = False, **flags
     """Change a job's set-up. Its runs are kept; 'none' clears a value."""
     with JobFolder.open(job) as folder, _naming_the_flag():
         changed = with_answers(folder.job, _answers(flags, field))
-        show_job(folder.update(changed), job, as_json=as_json)
+        said = what_was_restated(folder.job, changed)
+        show_job(folder.update(changed), job, as_json=as_json, said=said)
 
 
 def _with_field_flags(command: Callable[..., None]) -> Callable[..., None]:

@@ -12,7 +12,8 @@ from truespin.cli.solution_view import rig_json
 from truespin.vectors import angle_deg
 
 if TYPE_CHECKING:
-    from truespin.jobs import Job, JobRun, Remedy, Weight
+    from truespin.jobs import Job, JobRun, Weight
+    from truespin.presenter.view import View
 
 JobName = Annotated[str, typer.Argument(metavar="JOB", help="The job's folder.")]
 
@@ -22,31 +23,30 @@ def shell_word(text: str) -> str:
     return text if re.fullmatch(r"[\w./\\:-]+", text) else f'"{text}"'
 
 
-def show_job(job: Job, called: str, *, as_json: bool, runs: bool = False) -> None:
-    from truespin.jobs import Wording
+def show_job(job: Job, called: str, *, as_json: bool, runs: bool = False, said: str = "") -> None:
+    from truespin.presenter.view import view_of
 
     if as_json:
-        print_json(job_json(job))
+        print_json({**job_json(job), "said": said or None})
         return
+    view = view_of(job)
+    if said:
+        say(f"{said}\n")
     if runs:
-        print_runs(job)
-    if job.on_rotor:
-        say("\n" * runs + f"On the rotor: {Wording(job.setup).weights(job.on_rotor)}.")
-    _print_step(job, shell_word(called))
-
-
-def numbered_remedies(job: Job) -> list[Remedy]:
-    """`truespin job repair` takes a place in this list, counted from 1."""
-    return [remedy for warning in job.warnings for remedy in warning.remedies]
+        print_runs(view)
+    if view.on_rotor:
+        say(f"\nOn the rotor: {'; '.join(view.on_rotor)}.")
+    _print_step(job, view, shell_word(called))
 
 
 def job_json(job: Job) -> dict[str, Any]:
     """Always in g and mm. Weight angles are in the job's own sense, which `angles` names."""
     from truespin.jobs import StepKind, Wording
-    from truespin.jobs.flow.safety import pull_n, pull_rpm
+    from truespin.jobs.flow.pull import pull_n, pull_rpm
+    from truespin.presenter.commands import remedies
 
     setup, step, words = job.setup, job.step, Wording(job.setup)
-    remedies = numbered_remedies(job)
+    numbers = {remedy.id: number for number, remedy in enumerate(remedies(job), 1)}
 
     def weights(pieces: tuple[Weight, ...]) -> list[dict[str, Any]]:
         return [
@@ -113,7 +113,7 @@ def job_json(job: Job) -> dict[str, Any]:
                 "message": warning.message,
                 "serious": warning.serious,
                 "remedies": [
-                    {"number": remedies.index(remedy) + 1, "summary": remedy.summary}
+                    {"number": numbers[remedy.id], "id": remedy.id, "summary": remedy.summary}
                     for remedy in warning.remedies
                 ],
             }
@@ -145,73 +145,54 @@ def _verdict_json(job: Job) -> dict[str, Any] | None:
     }
 
 
-def print_runs(job: Job) -> None:
-    from truespin.jobs import Wording
-
-    words, setup = Wording(job.setup), job.setup
+def print_runs(view: View) -> None:
+    facts, source = view.facts, " (simulated data)" if view.simulated else ""
+    say(f"{view.name}: {facts['mass']}, {facts['grade']} at {facts['service']}{source}")
     say(
-        f"{setup.name}: {words.rotor_mass()}, G{setup.grade:g} at {setup.service_rpm:g} rpm"
-        + (" (simulated data)" if job.simulated else "")
+        f"It is taken to turn {facts['turns']}, seen from {facts['seen from']}. If not, use "
+        "`job set --turning`."
     )
-    way = "clockwise" if setup.clockwise else "anticlockwise"
-    say(f"It is taken to turn {way}, seen from {setup.seen_from}. If not, use `job set --turning`.")
-    if not job.runs:
-        return
-    say()
-    print_table(
-        ["Run", "rpm", "Weights on the rotor", "1x, peak @ lag ± 95 %"],
-        (
+    if view.runs:
+        say()
+        rows = (
             [
-                f"{run.number} {run.kind}" + "\n(dropped)" * run.dropped,
-                f"{run.rpm:.0f}" if run.rpm else "",
-                "\n".join(map(words.weight, run.weights)) or "none",
-                "\n".join(f"{each.name}: {words.reading(each)}" for each in run.readings),
+                f"{run.number} {run.kind}" + ("\n(dropped)" if run.dropped else ""),
+                run.rpm,
+                "\n".join(run.weights) or "none",
+                "\n".join(run.readings),
             ]
-            for run in job.runs
-        ),
-    )
+            for run in view.runs
+        )
+        print_table(["Run", "rpm", "Weights on the rotor", "1x, peak @ lag ± 95 %"], rows)
 
 
-def _print_step(job: Job, called: str) -> None:
+def _print_step(job: Job, view: View, called: str) -> None:
     """The warnings, the state of balance and what comes next, with the command that does it."""
-    from truespin.jobs import Action, Wording
+    from truespin.jobs import Action
+    from truespin.presenter.commands import remedies
 
-    words, step = Wording(job.setup), job.step
-    remedies = numbered_remedies(job)
-    for warning in job.warnings:
+    for warning in view.warnings:
         label = "Serious warning" if warning.serious else "Warning"
         say(f"\n{label} ({warning.code}): {warning.message}")
-        for remedy in warning.remedies:
-            say(f"  Remedy {remedies.index(remedy) + 1}: {remedy.summary}")
-    if outcome := job.outcome:
+    for number, remedy in enumerate(remedies(job), 1):
+        say(f"  Remedy {number}: {remedy.summary}")
+    if view.verdict:
         say("\nMeasured now")
-        for place, plane in zip(outcome.places, outcome.balance.planes, strict=True):
-            say(f"  {place}: {words.residual(plane)}")
-        for level in outcome.vibration:
-            limit = words.velocity(level.limit_m_s)
-            say(f"  {words.velocity(level.velocity_m_s)} rms, limit {limit} ({level.standard})")
-        if outcome.rig:
-            say(f"  {outcome.rig}")
-    for found in job.proof_findings:
-        say(
-            f"\n{found.test}, {found.plane}: {'pass' if found.passed else 'fail'}\n  "
-            f"{found.summary}"
-        )
-    if step.action is not Action.REVIEW:
-        say(f"\n{'' if step.action is Action.DONE else 'Next: '}{step.title}\n  {step.instruction}")
-    if job.answer and step.put_on and step.put_on == job.answer.put_on:
-        for each in job.answer.planes:
-            say(
-                f"  In {job.setup.planes[each.plane].name}, rounding leaves "
-                f"{words.unbalance(abs(each.left_kg_m), digits=2)} of the "
-                f"{words.unbalance(each.permitted_kg_m)} permitted."
-            )
+        for line in [f"{gauge.name}: {gauge.text}" for gauge in view.verdict.gauges]:
+            say(f"  {line}")
+        for _, note in view.verdict.notes:
+            say(f"  {note}")
+    if view.action is not Action.REVIEW:
+        done = view.action is Action.DONE
+        say(f"\n{view.title}" if done else f"\nNext: {view.title}. {view.headline}.")
+        for item in view.checklist:
+            say(f"  - {item}")
+    source = " --recording FILE" if job.setup.preset == "phone" else ""
     commands = {
         Action.FIT: f"truespin job fit {called}",
-        Action.MEASURE: f"truespin job run {called}"
-        + " --recording FILE" * (job.setup.preset == "phone"),
+        Action.MEASURE: f"truespin job run {called}{source}",
         Action.REVIEW: f"truespin job repair {called} NUMBER, or to go on regardless: "
         f"truespin job proceed {called}",
         Action.DONE: f"truespin report {called} -o report.html",
     }
-    say(f"\nThen: {commands[step.action]}")
+    say(f"\nThen: {commands[view.action]}")

@@ -54,7 +54,12 @@ def rig_json(solution: "Solution | None") -> dict[str, object] | None:
     if solution is None or solution.rig is None:
         return None
     rig = solution.rig
-    return {"summary": rig.summary, "repeats_within": rig.repeats_within() if rig.tested else None}
+    points = {name: rig.repeats_within(channel=k) for name, k in rig.channels.items()}
+    return {
+        "summary": rig.summary,
+        "repeats_within": rig.repeats_within() if rig.tested else None,
+        "points": points if rig.tested else None,
+    }
 
 
 def _point_units(solution: "Solution") -> dict[str, str]:

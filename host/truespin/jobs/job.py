@@ -5,23 +5,25 @@ from functools import cached_property
 from typing import Any, Self
 
 from truespin.balance import calibrate
-from truespin.balance.fit.speeds import SAME_SPEED, speed_gap
-from truespin.codes import is_serious
+from truespin.balance.speeds import SAME_SPEED, speed_gap
+from truespin.codes import Code, is_serious
 from truespin.errors import InputError, MeasurementError
-from truespin.jobs.flow import run_facts
+from truespin.jobs.flow import gate, run_facts
 from truespin.jobs.flow.assessment import Assessment
 from truespin.jobs.flow.ledger import bands_of, conditions, point_units
 from truespin.jobs.flow.proving import new_proof, next_turn
 from truespin.jobs.flow.step import Action, Step, StepKind
-from truespin.jobs.flow.steps import next_step
+from truespin.jobs.flow.steps import proposed_step, review
 from truespin.jobs.flow.trials import needed_run
+from truespin.jobs.flow.warnings import JobWarning
+from truespin.jobs.methods.registry import method_in
 from truespin.jobs.model.calibration import StoredCalibration
 from truespin.jobs.model.curve import nearest
 from truespin.jobs.model.field import Answers
 from truespin.jobs.model.presets import Preset
 from truespin.jobs.model.runs import JobRun, Plan, RigTest, RunKind
 from truespin.jobs.model.setup import PointReading, Setup
-from truespin.jobs.model.weights import Weight, same_weights, without
+from truespin.jobs.model.weights import Weight, in_plane, same_weights, without
 from truespin.jobs.setup_answers import new_setup
 from truespin.jobs.wording import parse_reading
 from truespin.measure import Reading, Recording
@@ -71,8 +73,23 @@ class Job(Assessment):
         return job.changed(setup=job.setup.changed(certificate=setup.certificate))
 
     @cached_property
+    def _proposed(self) -> Step:
+        return proposed_step(self)
+
+    @cached_property
+    def question(self) -> JobWarning | None:
+        """What the gate asks before the next spin or cut."""
+        plan = self._proposed.plan
+        return gate.question(self, self.outlook, plan.weights) if plan else None
+
+    @cached_property
     def step(self) -> Step:
-        return next_step(self)
+        return review(self, self.question) if self.question else self._proposed
+
+    @cached_property
+    def warnings(self) -> tuple[JobWarning, ...]:
+        """The serious ones first."""
+        return (self.question, *self.findings) if self.question else self.findings
 
     def fit(self, weights: Iterable[Weight] | None = None) -> Self:
         """Confirm all that is now on the rotor; with None, just what the step asked for."""
@@ -86,8 +103,11 @@ class Job(Assessment):
                 "Metal that was removed cannot be left out of the weights. List it too, or edit "
                 "the run that it was entered in."
             )
+        for index in range(len(self.setup.planes)):
+            method_in(self.setup, index).check_plane(in_plane(fitted, index))
         if self.proof and self.proving and next_turn(self, self.proof) is None:
             return self.changed(on_rotor=fitted, plan=None, proof=self.proof.changed(done=True))
+        step = self._proposed
         if step.kind is StepKind.WARNING and same_weights(fitted, step.weights):
             return self.changed(on_rotor=fitted, plan=None)  # they came off, and nothing is due
         plan = step.plan or needed_run(self, self.ledger) or Plan(kind=RunKind.CHECK)
@@ -125,7 +145,7 @@ class Job(Assessment):
     def record_typed(self, readings: Mapping[str, str], *, rpm: float | None = None) -> Self:
         """Add a run read from another instrument, as `{"A": "7.2 mm/s @ 238"}`: peak, and lag."""
         self._awaited()
-        rpm = self.step.rpm if rpm is None and self.speeds_rpm else rpm
+        rpm = self._proposed.rpm if rpm is None and self.speeds_rpm else rpm
         return self._with_run(readings=self._parsed(readings), rpm=rpm, typed=True)
 
     def edit(
@@ -154,9 +174,14 @@ class Job(Assessment):
         return self._replacing([run], on_rotor=on_rotor, plan=plan)
 
     def proceed(self) -> Self:
-        """Go on in spite of the serious warnings, or, after a verdict, trim once more."""
-        if self.step.action is Action.REVIEW:
-            codes = {warning.code for warning in self.warnings if warning.serious}
+        """Go on in spite of the serious warnings, or, after a verdict, trim once more.
+
+        Going on past the gate's question clears the weights that it asked about, and no others.
+        """
+        if self.question:
+            job = self.changed(cleared=self._proposed.weights)
+        elif self.step.action is Action.REVIEW:
+            codes = {warning.code for warning in self.findings if warning.serious}
             job = self.changed(accepted=tuple(sorted({*self.accepted, *codes})))
         else:
             job = self.changed(trim_wanted=self.step.action is Action.DONE)
@@ -177,7 +202,7 @@ class Job(Assessment):
         name = self.setup.name if name is None else name
         if self.calibration:
             return self.calibration.changed(name=name, setup=self.setup)
-        for warning in self.warnings:
+        for warning in self.findings:
             if warning.serious:
                 raise MeasurementError(
                     f"These runs are not good enough for a calibration. {warning.message}"
@@ -203,18 +228,23 @@ class Job(Assessment):
         return tuple(r if r.unit or r.name in units else r.changed(unit=usual) for r in parsed)
 
     def _awaited(self) -> Plan:
-        step = self.step
+        # A heavy trial is only a precaution, so a run that was made with it anyway is kept.
+        heavy = self.question is not None and self.question.code == Code.HEAVY_TRIAL
+        step = self._proposed if heavy else self.step
         if step.action is not Action.MEASURE or step.plan is None:
             raise InputError(f"No run is due yet. {step.title}: {step.instruction}")
         return step.plan
 
     def _with_run(self, **facts: Any) -> Self:
         plan = self._awaited()
-        run = JobRun(number=len(self.runs) + 1, kind=plan.kind, weights=self.on_rotor, **facts)
+        cleared = self.cleared is not None and same_weights(self.cleared, self.on_rotor)
+        facts |= {"weights": self.on_rotor, "overridden": cleared or self.question is not None}
+        run = JobRun(number=len(self.runs) + 1, kind=plan.kind, **facts)
         if self.proof and self.proving:
             for warning in (each for each in run.warnings if is_serious(each.code)):
                 raise MeasurementError(f"This run cannot count. {warning.message}")
-            return self.changed(proof=self.proof.changed(runs=(*self.proof.runs, run)), plan=None)
+            proof = self.proof.changed(runs=(*self.proof.runs, run))
+            return self.changed(proof=proof, plan=None, cleared=None)
         done = self.nearest_speed(run.rpm)
         left = tuple(speed for speed in plan.speeds_rpm if self.nearest_speed(speed) != done)
         earlier = (r.changed(dropped=True) if r.number in plan.replaces else r for r in self.runs)
@@ -222,4 +252,5 @@ class Job(Assessment):
             runs=(*earlier, run),
             plan=plan.changed(speeds_rpm=left, replaces=()) if left else None,
             trim_wanted=False,
+            cleared=self.cleared if left else None,
         )

@@ -8,7 +8,7 @@ from truespin.jobs.methods.registry import method_in
 from truespin.jobs.model.records import JobRecord
 from truespin.jobs.model.setup import Setup
 from truespin.jobs.model.weights import Weight, same_weights
-from truespin.vectors import Angles
+from truespin.jobs.wording import Wording
 
 AnyJob = TypeVar("AnyJob", bound=JobRecord)
 _METHOD = {"radius_m", "drill", "settings"}
@@ -20,8 +20,7 @@ def counting_the_other_way(setup: Setup) -> Setup:
         plane.changed(positions_deg=tuple(-angle for angle in plane.positions_deg))
         for plane in setup.planes
     )
-    other = next(angles for angles in Angles if angles is not setup.angles)
-    return setup.changed(angles=other, planes=planes)
+    return setup.changed(angles=setup.angles.other, planes=planes)
 
 
 def restated(job: AnyJob, setup: Setup) -> AnyJob:
@@ -51,6 +50,22 @@ def restated(job: AnyJob, setup: Setup) -> AnyJob:
         plan = None
     runs = tuple(run.changed(weights=again(run.weights)) for run in job.runs)
     return job.changed(setup=setup, runs=runs, on_rotor=again(job.on_rotor), plan=plan)
+
+
+def what_was_restated(before: JobRecord, after: JobRecord) -> str:
+    """What a change of set-up did to the weights that had been entered. Empty if nothing."""
+    old, new = ([*(run.weights for run in job.runs), job.on_rotor] for job in (before, after))
+    changed = next((now for then, now in zip(old, new, strict=True) if then != now), None)
+    if changed is None:
+        return ""
+    weights, angles = Wording(after.setup).weights(changed), after.setup.angles
+    if angles is before.setup.angles:
+        return f"The weights that were entered have been worked out again, such as {weights}."
+    return (
+        f"The angles that you entered keep their figures, and are now taken to have been counted "
+        f"{angles.label}: {weights}. That mirrors the recorded weights. If you did count them "
+        f"{angles.other.label}, change this back."
+    )
 
 
 def _restated(weight: Weight, old: Setup, new: Setup) -> Weight:

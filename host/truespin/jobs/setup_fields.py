@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from copy import deepcopy
 from dataclasses import replace
 from functools import partial
+from itertools import cycle
 
 from truespin.errors import InputError
 from truespin.jobs.methods.registry import all_methods
@@ -66,6 +67,10 @@ def _show_runout(readings: list[Draft], _: Units) -> str:
     return "; ".join(f"{each.name}={format_vector(each.vector, each.unit)}" for each in read)
 
 
+PLACES = replace(
+    several(_ANGLE),
+    parse=lambda text, units: tuple(several(_ANGLE).parse(its, units) for its in text.split("|")),
+)
 RUNOUT = Kind(_parse_runout, _show_runout, ())
 
 
@@ -108,8 +113,10 @@ def _write_first(draft: Draft, first_deg: float | None) -> None:
         plane["positions_deg"] = [angle + turn_deg for angle in plane["positions_deg"]]
 
 
-def _write_at(draft: Draft, angles_deg: tuple[float, ...]) -> None:
-    for plane in draft["planes"]:
+def _write_at(draft: Draft, lists: tuple[tuple[float, ...], ...]) -> None:
+    if len(lists) not in (0, 1, len(draft["planes"])):
+        raise InputError(f"Give this once, or once for each of the {len(draft['planes'])} planes.")
+    for plane, angles_deg in zip(draft["planes"], cycle(lists or [()])):
         plane["positions_deg"] = [angles_to_rotor(angle, draft["angles"]) for angle in angles_deg]
 
 
@@ -200,8 +207,10 @@ def setup_fields() -> tuple[Field, ...]:
             applies=_given("holes", "blades"),
         ),
         Field(
-            "at", "Uneven places", "The angles of holes or blades that are not evenly spaced.",
-            several(_ANGLE), write=_write_at, read=lambda _: (), placeholder="none", shapes=True,
+            "at", "Uneven places",
+            "The angles of holes or blades that are not evenly spaced. Put | between the planes' "
+            "lists if they differ.",
+            PLACES, write=_write_at, read=lambda _: (), placeholder="none", shapes=True,
         ),
         Field(
             "forbid", "Unusable places", "The numbers of holes or blades that take no weight.",
@@ -282,6 +291,11 @@ def setup_fields() -> tuple[Field, ...]:
         Field(
             "axes", "Sensor axes", "x lies across the shaft; xy also reads at right angles to it.",
             _AXES, "axes", fixed=True,
+        ),
+        Field(
+            "axial-axis", "Axis along the shaft",
+            "Its readings are not used for the weights. Usually z, when it is read with x or y.",
+            choice({"usual": None, "x": "x", "y": "y", "z": "z", NONE: "no axis"}), "axial_axis",
         ),
         Field(
             "tach", "Tach fitted", "With no tach: one plane, one speed and more trial runs.",

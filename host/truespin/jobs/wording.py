@@ -14,7 +14,7 @@ from truespin.jobs.model.weights import Weight
 from truespin.standards import PlaneVerdict
 from truespin.units import Quantity, sine_ratio
 from truespin.vectors import Angles, angle_deg, format_amount, format_vector, gap_deg
-from truespin.words import listed
+from truespin.words import listed, sentence_case
 
 ACCELERATION = "m/s²"
 _POSITION = re.compile(r"(?:hole|blade|#)\s*(\d{1,4})\b", re.IGNORECASE)
@@ -43,6 +43,10 @@ class Wording:
 
     def unbalance(self, unbalance_kg_m: float, *, digits: int = 3) -> str:
         return self._quantity(unbalance_kg_m, Quantity.UNBALANCE, digits)
+
+    def amount(self, unbalance_kg_m: float) -> str:
+        """An unbalance without its unit."""
+        return format_amount(unbalance_kg_m / self.setup.units.size(Quantity.UNBALANCE))
 
     def velocity(self, velocity_m_s: float, *, digits: int = 3) -> str:
         return self._quantity(velocity_m_s, Quantity.VELOCITY, digits)
@@ -113,7 +117,7 @@ class Wording:
         """For weights that slide: each to its new place, none passing another."""
         parts = []
         for index in sorted({each.plane for each in new}):
-            where = f" in {self.setup.planes[index].name}" * (len(self.setup.planes) > 1)
+            where = f" in {self.setup.planes[index].name}" if self.setup.planes[1:] else ""
             now = [each for each in new if each.plane == index]
             before = [w for w in old if w.plane == index and method_of(self.setup, w).moves]
             places = [f"{self.degrees(each.angle_deg):g}°" for each in now]
@@ -131,6 +135,25 @@ class Wording:
 
     def weights(self, weights: Iterable[Weight]) -> str:
         return "; ".join(map(self._together, self.grouped(weights))) or "no weights"
+
+    def spot(self, weight: Weight) -> str:
+        """For example `hole 3`, or `37.5°`."""
+        plane = self.setup.planes[weight.plane]
+        number = plane.position_at(weight.angle_deg)
+        return (
+            f"{plane.position_name} {number}" if number else f"{self.degrees(weight.angle_deg):g}°"
+        )
+
+    def headline(self, weights: Sequence[Weight]) -> str:
+        """For example `Fit 1.8 g at hole 7`. More than two pieces are only counted."""
+        method = method_of(self.setup, weights[0])
+        verb = sentence_case(method.verb)
+        if len(weights) > 2 or len({each.plane for each in weights}) > 1:
+            return f"{verb} {len(weights)} {'holes' if weights[0].removed else 'weights'}, as drawn"
+        way = "to" if method.moves else "at"
+        captions = (" ".join(method_of(self.setup, each).caption([each])) for each in weights)
+        pieces = (f"{text} {way} {self.spot(w)}" for text, w in zip(captions, weights, strict=True))
+        return f"{verb} {listed(pieces)}"
 
     def grouped(self, weights: Iterable[Weight]) -> list[list[Weight]]:
         """Pieces that are named together, such as holes of one depth, as a group each."""
@@ -168,9 +191,9 @@ class Wording:
         return text if reading.u95 is None else f"{text} ± {format_amount(reading.u95, 2)}"
 
     def residual(self, plane: PlaneVerdict) -> str:
-        doubt = self.unbalance(plane.u95_kg_m, digits=2)
+        u95 = self.unbalance(plane.u95_kg_m, digits=2)
         return (
-            f"{self.unbalance(plane.residual_kg_m)} ± {doubt} left, "
+            f"{self.unbalance(plane.residual_kg_m)} ± {u95} left, "
             f"{self.unbalance(plane.permitted_kg_m)} permitted"
         )
 

@@ -95,7 +95,7 @@ def _vibration_rows(job: Job, words: Wording) -> Iterator[tuple[str, str, str]]:
         return max((run.broadband.rms_m_s for run in runs if run.broadband), default=None)
 
     def once_a_turn(runs: tuple[JobRun, ...]) -> float | None:
-        return level[0] if (level := worst_velocity(runs)) else None
+        return level[0] if (level := worst_velocity(job, runs)) else None
 
     for name, measure in (("1x velocity, rms", once_a_turn), ("Overall velocity, rms", overall)):
         levels = [measure(runs) for runs in states]

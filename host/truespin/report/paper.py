@@ -6,8 +6,8 @@ from html import escape
 from pathlib import Path
 
 from truespin.jobs import Job, Weight, Wording
+from truespin.jobs.picture import bearing_deg, dial_point
 from truespin.report.files import write_page
-from truespin.report.plots import page_direction
 
 _WIDEST_MM = 170.0  # fits both A4 and Letter
 _STYLE = (
@@ -40,7 +40,9 @@ def _disc(words: Wording, radius_mm: float, weights: list[Weight]) -> str:
     centre = (rim_mm + 8) * (1 + 1j)
 
     def at(angle_deg: float, out_mm: float) -> complex:
-        return centre + out_mm * page_direction(words.setup, angle_deg).conjugate()
+        return (
+            centre + dial_point(out_mm, bearing_deg(angle_deg, words.setup.clockwise)).conjugate()
+        )
 
     circles = {rim_mm, min(radius_mm, rim_mm), 1.0}
     parts = [
@@ -94,7 +96,7 @@ def render_paper(job: Job) -> str:
     sections = []
     for index, plane in enumerate(setup.planes):
         weights = [each for each in job.step.put_on if each.plane == index]
-        marked = f"The red lines mark {words.weights(weights)}. " * bool(weights)
+        marked = f"The red lines mark {words.weights(weights)}. " if weights else ""
         intro = (
             f"{marked}Print at 100 %, and check the 100 mm line. Centre the disc on the shaft, "
             f"facing {setup.seen_from}. Or join the strips and wrap them round the circle of "

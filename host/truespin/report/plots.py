@@ -13,7 +13,8 @@ from matplotlib.patches import Circle
 from matplotlib.projections.polar import PolarAxes
 from matplotlib.ticker import MaxNLocator
 
-from truespin.jobs import Plane, RunKind, Setup, Weight, Wording
+from truespin.jobs import Plane, RunKind, Setup, Weight
+from truespin.jobs.picture import dial_point, picture_of
 
 _INK, _FAINT, _ACCENT = "#1c2530", "#b9c0c8", "#0b5cad"
 # The shapes differ as well as the colours, for a printer with none.
@@ -96,21 +97,16 @@ def speed_plot(
     return _uri(figure)
 
 
-def page_direction(setup: Setup, angle_deg: float) -> complex:
-    """Where an angle against rotation lies on the page, with the mark at the top."""
-    turn = math.radians(angle_deg if setup.clockwise else -angle_deg)
-    return 1j * complex(math.cos(turn), math.sin(turn))
-
-
 def rotor_plot(setup: Setup, plane: Plane, weights: Sequence[tuple[str, Weight]]) -> str:
     """The plane seen from the set-up's named end, with each weight under its letter."""
     figure = Figure((_SIZE_IN, _SIZE_IN))
     axes = figure.add_axes((0, 0, 1, 1), xlim=(-1.65, 1.65), ylim=(-1.65, 1.65), aspect=1)
     axes.axis("off")
-    outermost_m = max([plane.radius_m, *(weight.radius_m for _, weight in weights)])
+    picture = picture_of(setup, setup.planes.index(plane), keep=[weight for _, weight in weights])
+    outermost = max([1.0, *(spot.reach for spot in picture.weights)])
 
-    def at(angle_deg: float, radius: float) -> tuple[float, float]:
-        point = radius * page_direction(setup, angle_deg)
+    def at(bearing_deg: float, radius: float) -> tuple[float, float]:
+        point = dial_point(radius, bearing_deg)
         return point.real, point.imag
 
     def write(text: str, where: tuple[float, float], size: float, color: str = "#5c6670") -> None:
@@ -120,23 +116,25 @@ def rotor_plot(setup: Setup, plane: Plane, weights: Sequence[tuple[str, Weight]]
     axes.add_patch(Circle((0, 0), 0.08, fc=_FAINT))
     axes.plot(*at(0, 1.27), "v", color=_INK, markersize=6)
     write("mark, 0°", at(0, 1.48), 7, _INK)
-    for quarter_deg in (90, 180, 270):
-        write(f"{Wording(setup).degrees(quarter_deg):g}°", at(quarter_deg, 1.4), 6.5)
-    arc = np.array([at(angle_deg, 0.42) for angle_deg in np.linspace(70, -60, 30)])
+    for mark in picture.scale:
+        write(mark.label, at(mark.bearing_deg, 1.4), 6.5)
+    way = 1 if picture.clockwise else -1
+    arc = np.array([at(way * bearing_deg, 0.42) for bearing_deg in np.linspace(-70, 60, 30)])
     axes.plot(*arc.T, color=_INK, linewidth=0.8)
-    axes.annotate("", at(-80, 0.42), at(-55, 0.43), arrowprops={"arrowstyle": "-|>", "color": _INK})
+    arrow = {"arrowstyle": "-|>", "color": _INK}
+    axes.annotate("", at(way * 80, 0.42), at(way * 55, 0.43), arrowprops=arrow)
     write("rotation", (0, -0.28), 6.5)
-    ring = plane.radius_m / outermost_m
-    for number, angle_deg in enumerate(plane.positions_deg, 1):
-        shape = "x" if number in plane.forbidden else "o"
-        axes.plot(*at(angle_deg, ring), shape, mfc="white", mec="#5c6670", markersize=3, mew=0.6)
-        if len(plane.positions_deg) <= _MOST_NUMBERED:
-            write(str(number), at(angle_deg, ring - 0.24), 5.5)
-    spots: dict[tuple[float, float], list[tuple[str, Weight]]] = {}
-    for letter, weight in weights:
-        spots.setdefault(at(weight.angle_deg, weight.radius_m / outermost_m), []).append(
-            (letter, weight)
+    for place in picture.places:
+        shape, where = (
+            "x" if place.role == "forbidden" else "o",
+            at(place.bearing_deg, 1 / outermost),
         )
+        axes.plot(*where, shape, mfc="white", mec="#5c6670", markersize=3, mew=0.6)
+        if len(picture.places) <= _MOST_NUMBERED:
+            write(place.label, at(place.bearing_deg, 1 / outermost - 0.24), 5.5)
+    spots: dict[tuple[float, float], list[tuple[str, Weight]]] = {}
+    for lettered, each in zip(weights, picture.weights, strict=True):
+        spots.setdefault(at(each.bearing_deg, each.reach / outermost), []).append(lettered)
     for spot, together in spots.items():
         removed = together[0][1].removed
         axes.plot(*spot, "o", mfc="white" if removed else _ACCENT, mec=_ACCENT, markersize=11)

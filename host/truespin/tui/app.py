@@ -10,12 +10,13 @@ from textual.binding import Binding, BindingType
 from textual.filter import LineFilter
 
 from truespin.errors import TruespinError
+from truespin.presenter.presenter import Presenter
+from truespin.presenter.workshop import Workshop
 from truespin.tui.screens.help import HelpScreen
 from truespin.tui.screens.job import JobScreen
 from truespin.tui.screens.start import StartScreen
 from truespin.tui.theme import THEME
 from truespin.tui.widgets.glyphs import PlainGlyphs, needs_plain_glyphs
-from truespin.tui.workshop import OpenJob, Workshop
 
 
 class TruespinApp(App[None]):
@@ -26,7 +27,7 @@ class TruespinApp(App[None]):
     VERTICAL_BREAKPOINTS = [(0, "-short"), (38, "-tall")]  # noqa: RUF012
     BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "quit", show=False)]
 
-    def __init__(self, workshop: Workshop, first: OpenJob | None = None) -> None:
+    def __init__(self, workshop: Workshop, first: Presenter | None = None) -> None:
         super().__init__()
         self.register_theme(THEME)
         self.theme = THEME.name
@@ -54,7 +55,7 @@ class TruespinApp(App[None]):
         self.exit()
 
 
-def run_app(workshop: Workshop, first: OpenJob | None) -> None:
+def run_app(workshop: Workshop, first: Presenter | None) -> None:
     app = TruespinApp(workshop, first)
     # A redraw makes thousands of short-lived objects, and collecting so often holds up the keys.
     gc.freeze()

@@ -1,129 +1,140 @@
 """Are the trials strong enough, and do the planes do different things?"""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from truespin.arrays import Bools, Complexes, Floats
-from truespin.balance.fit.influence import Fit
-from truespin.balance.fit.observations import Observations
+from truespin.balance.fit.posterior import Posterior
 from truespin.balance.ledger import Ledger
 from truespin.balance.messages import answer_text, mass_text
+from truespin.balance.policy import POLICY
 from truespin.balance.solution import DropPlanes, Finding, HeavierTrial, Solution
 from truespin.codes import Code
 from truespin.vectors import U95_PER_RMS, Angles
 from truespin.words import listed, quoted
 
-# A trial is weak if noise is this share of its effect, or if it changes the vibration this little.
-_NOISE_SHARE = 0.25
-_LEAST_CHANGE = 0.08
-_GOOD_CHANGE = 0.5
-# A trial that did almost nothing may have been forgotten or thrown off, and a far heavier one would
-# then be dangerous.
-_MOST_TIMES_HEAVIER = 8.0
-# The least share of a plane's effect that the other planes must be unable to imitate. This is
-# Darlow's significance factor; Goodman's sound example has 0.20 and Darlow's bad one 0.10.
-_SIGNIFICANCE = 0.15
-# Noise makes like planes look different. So the bar stands clear of Darlow's bad example by what
-# noise may add, up to a limit past which sound planes would be dropped.
-_ALIKE = 0.1
-_ROUGH_SIGNIFICANCE = 0.3
+_USUAL_SCATTER = 0.01
 # A flexible rotor's planes are alike by nature. One earns its place if what it alone does is this
 # many times its noise, and the vibration without it this many times what is left with it.
 _EARNED = 3.0
 
 
-def weak_trials(ledger: Ledger, data: Observations, fit: Fit, used: Bools) -> dict[int, Finding]:
+def weak_trials(ledger: Ledger, posterior: Posterior, used: Bools) -> dict[int, Finding]:
     """By the index of the plane."""
-    findings = {}
-    level = _level(data, fit)
-    for plane in map(int, np.flatnonzero(used)):
-        trial = float(abs(data.weights[:, None, plane] - data.weights[:, plane]).max())
-        effect: Floats = trial * np.abs(fit.influence[:, plane])
-        noise = trial * np.sqrt(fit.influence_noise[:, plane])
-        change = _share(effect, level, data.point_weights)
-        doubt = _share(noise, effect, data.point_weights)
-        if doubt <= _NOISE_SHARE and change >= _LEAST_CHANGE:
+    data, mean, findings = posterior.data, posterior.likeliest.draws.mean, {}
+    # The vibration that a trial has to show against. The rotor may never have run bare.
+    level = np.clip(
+        abs(mean.baseline), 1e-9 * posterior.regression.level, posterior.regression.level
+    )
+    noises = np.sqrt(posterior.regression.influence_variance(_USUAL_SCATTER))
+
+    def share(part: NDArray[np.floating], whole: NDArray[np.floating]) -> float:
+        size = float(np.linalg.norm(posterior.point_weights * whole))
+        return float(np.linalg.norm(part * posterior.point_weights)) / size if size else math.inf
+
+    for plane in np.flatnonzero(used).tolist():
+        apart = abs(data.weights[:, None, plane] - data.weights[:, plane])
+        one, other = np.unravel_index(apart.argmax(), apart.shape)
+        trial, errors = float(apart.max()), posterior.hypotheses.model.misplacements[0][:, plane]
+        effect, noise = trial * abs(mean.influence[:, plane]), trial * noises[:, plane]
+        # Heavy pieces that nearly cancel are a trial of unknown size.
+        sure_of_size = np.linalg.norm(errors[one] - errors[other]) < 2 * POLICY.trial_noise * trial
+        change = share(effect, level)
+        clear = share(noise, effect) <= POLICY.trial_noise and change >= POLICY.least_change
+        clear_somewhere = (noise < POLICY.trial_noise / 2 * effect) & (effect > 0.3 * level)
+        if sure_of_size and (clear or clear_somewhere.any()):
             continue
         # Aim low: the true effect may be larger than it looked, by as much as the noise.
-        floor = _share(noise, level, data.point_weights)
-        factor = max(_GOOD_CHANGE / (change + floor), min(5 * doubt, 4.0), 2.0)
-        mass = float(f"{trial * min(factor, _MOST_TIMES_HEAVIER):.2g}")
+        times = max(POLICY.good_change / (change + share(noise, level)), 5 * share(noise, effect))
+        mass = float(f"{trial * np.clip(times, 2, POLICY.step_up * 2):.2g}")
         name, heavier = ledger.planes[plane], mass_text(mass, ledger.weight_unit)
         findings[plane] = Finding(
             Code.WEAK_TRIAL,
-            f"The trial weight in {name} ({mass_text(trial, ledger.weight_unit)}) changed the "
-            f"vibration by {100 * change:.0f} %: too little, beside the readings' own scatter, to "
-            f"trust. Check that it was on, and stayed on. If so, repeat that run with about "
-            f"{heavier}, if the rotor can safely carry it.",
+            f"The trial weight in {name} changed the vibration by {100 * change:.0f} %: too "
+            "little to trust, beside the errors of the readings and the weights. Check that it "
+            "was on, and stayed on. If so, repeat that run with a heavier one, if the rotor can "
+            "safely carry it.",
             (HeavierTrial(f"Repeat the trial in {name} with {heavier}", name, mass),),
+            # Short of this the answer is rough but of use, and the gate cuts it down to size.
+            halts=not (sure_of_size and change >= POLICY.least_change and share(noise, effect) < 0.5),
         )
     return findings
 
 
-def _level(data: Observations, fit: Fit) -> Floats:
-    """The vibration that a trial has to show against. The rotor may never have run bare."""
-    loudest = abs(data.readings).max(axis=0)
-    level: Floats = np.maximum(np.minimum(abs(fit.baseline), loudest), 1e-9 * loudest.max())
-    return level
-
-
-def _share(part: Floats, whole: Floats, point_weights: Floats) -> float:
-    size = float(np.linalg.norm(whole * point_weights))
-    return float(np.linalg.norm(part * point_weights)) / size if size else math.inf
-
-
-def clear_somewhere(data: Observations, fit: Fit) -> Bools:
-    """The planes that moved at least one point far beyond doubt, whatever the others did."""
-    trials = abs(data.weights[:, None] - data.weights).max(axis=(0, 1))
-    effect = abs(fit.influence)
-    certain = np.sqrt(fit.influence_noise) < _NOISE_SHARE / 2 * effect
-    clear: Bools = (certain & (trials * effect > 0.3 * _level(data, fit)[:, None])).any(axis=0)
-    return clear
+def missing_points(ledger: Ledger, posterior: Posterior, used: Bools) -> Iterator[Finding]:
+    """The last run at each speed must see every plane, or what is left would be a prediction."""
+    data = posterior.data
+    influence = (
+        posterior.likeliest.draws.mean.influence[:, used] / posterior.regression.level[:, None]
+    )
+    for group in data.groups:
+        runs = [run for run in group.runs if data.seen[run].any()] or [*group.runs]
+        usual, last = data.seen[runs].any(axis=0), data.seen[runs[-1]]
+        if (usual == last).all():
+            continue
+        # The least share of any unbalance's effect that falls on the points that were read.
+        effects = np.linalg.svd(influence[usual], full_matrices=False)[0][last[usual]]
+        if (
+            len(effects) < effects.shape[1]
+            or np.linalg.svd(effects)[1].min() < 2 * POLICY.significance
+        ):
+            names = listed(data.points[k].channel for k in np.flatnonzero(usual & ~last))
+            yield Finding(
+                Code.POINT_MISSING,
+                f"There is no reading at {names} in '{ledger.runs[runs[-1]].name}', and "
+                "without it some of the unbalance cannot be seen. Enter it, or measure again.",
+            )
 
 
 def dependent_planes(
     ledger: Ledger,
-    data: Observations,
-    fit: Fit,
+    posterior: Posterior,
     used: Bools,
     solve_without: Callable[[tuple[str, ...]], Solution],
     angles: Angles,
 ) -> list[Finding]:
-    rows = data.point_weights
+    """By Darlow's significance factor (ASME, 1982): the share of a plane's effect that no weights
+    in the other planes can imitate."""
+    rows, fit = posterior.point_weights, posterior.likeliest.draws.mean
+    variance = posterior.regression.influence_variance(_USUAL_SCATTER)
     if len(rows) <= used.sum():
         # Every point will be brought to zero, so a quiet one counts as much as a loud one.
-        rows = 1 / np.sqrt(fit.influence_noise[:, used].sum(axis=1))
+        rows = 1 / np.sqrt(variance[:, used].sum(axis=1))
     influence, baseline = rows[:, None] * fit.influence, rows * fit.baseline
     kept = [int(plane) for plane in np.flatnonzero(used)]
-    noise = np.sqrt(rows**2 @ fit.influence_noise / len(rows))
-    doubt = noise / np.maximum(np.linalg.norm(influence, axis=0), 1e-300)
-    spare: list[int] = []
-    while len(kept) > 1 and (alike := _imitated(influence, baseline, kept, doubt)):
-        spare.append(_least_missed(influence, baseline, kept, alike))
-        kept.remove(spare[-1])
-    if not spare:
+    noise = np.sqrt(rows**2 @ variance / len(rows))
+    noise /= np.maximum(np.linalg.norm(influence, axis=0), 1e-300)
+    # Two planes that differ at all can be used: the gate keeps the weights safe, and the verdict
+    # allows for what is not known. Without one of them, there could be no pass.
+    own = _out_of_reach(influence, kept[:1], influence[:, kept[1]])
+    usable = len(kept) == 2 <= len(rows) and own > _USUAL_SCATTER
+    needless: list[int] = []
+    while len(kept) > 1 and (alike := _imitated(influence, baseline, kept, noise)):
+        needless.append(_least_missed(influence, baseline, kept, alike))
+        kept.remove(needless[-1])
+    if not needless:
         return []
 
-    names = tuple(ledger.planes[plane] for plane in sorted(spare))
+    names = tuple(ledger.planes[plane] for plane in sorted(needless))
     solution = solve_without(names)
-    cause = (
+    message = (
         f"There are more planes ({used.sum()}) than measuring points ({len(rows)}), so many "
         "answers fit equally well."
         if used.sum() > len(rows)
-        else f"The effect of {quoted(names)} can hardly be told from that of "
-        f"{listed(repr(ledger.planes[plane]) for plane in kept)}, so the answer may hold large "
-        "weights that work against each other."
+        else f"The effect of {quoted(names)} is much like that of "
+        f"{quoted(ledger.planes[plane] for plane in kept)}, so the answer may hold large weights "
+        "that work against each other."
     )
-    return [
-        Finding(
-            Code.DEPENDENT_PLANES,
-            f"{cause} Drop {listed(names)}: the answer is then {answer_text(solution, angles)}. "
-            "To use every plane, add a measuring point or a speed.",
-            (DropPlanes(f"Drop {listed(names)}", names, solution),),
+    if not usable:
+        message += (
+            f" Drop {listed(names)}: the answer is then {answer_text(solution, angles)}. To use "
+            "every plane, add a measuring point or a speed."
         )
-    ]
+    remedy = DropPlanes(f"Drop {listed(names)}", names, solution)
+    return [Finding(Code.DEPENDENT_PLANES, message, (remedy,), halts=not usable)]
 
 
 def _out_of_reach(influence: Complexes, planes: list[int], vector: Complexes) -> float:
@@ -138,9 +149,9 @@ def _without(planes: list[int], plane: int) -> list[int]:
 
 
 def _imitated(
-    influence: Complexes, baseline: Complexes, planes: list[int], doubt: Floats
+    influence: Complexes, baseline: Complexes, planes: list[int], noise: Floats
 ) -> list[int]:
-    """The planes that others could stand in for. `doubt` is the share of noise in each effect."""
+    """The planes that others could stand in for. `noise` is the share of noise in each effect."""
     alike = []
     left = _out_of_reach(influence, planes, baseline)
     for plane in planes:
@@ -149,12 +160,15 @@ def _imitated(
         # With no spare point any planes leave nothing, which proves nothing.
         earned = (
             len(baseline) > len(planes)
-            and own > _EARNED * doubt[plane]
+            and own > _EARNED * noise[plane]
             and _out_of_reach(influence, others, baseline) > _EARNED * max(left, 1e-3)
         )
         directions = max(1, len(baseline) - len(others))
-        by_noise = math.sqrt(directions) * math.hypot(doubt[plane], doubt[others].min())
-        bar = np.clip(_ALIKE + U95_PER_RMS * by_noise, _SIGNIFICANCE, _ROUGH_SIGNIFICANCE)
+        by_noise = math.sqrt(directions) * math.hypot(noise[plane], noise[others].min())
+        # Noise makes like planes look different, so the bar rises with it, up to a point.
+        bar = POLICY.significance * np.clip(
+            2 / 3 + U95_PER_RMS * by_noise / POLICY.significance, 1, 2
+        )
         if own < bar and not earned:
             alike.append(plane)
     return alike

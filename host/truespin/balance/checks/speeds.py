@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from truespin.balance.fit.observations import Observations
-from truespin.balance.fit.speeds import SAME_SPEED, speed_gap, usual_speed
 from truespin.balance.ledger import Ledger
 from truespin.balance.solution import DropRuns, Finding, Solution
+from truespin.balance.speeds import SAME_SPEED, speed_gap, usual_speed
 from truespin.codes import Code
 from truespin.errors import MeasurementError
 from truespin.words import listed, quoted

@@ -1,7 +1,13 @@
 """Tells unbalance from a bent shaft, or a sensor's offset, by how each grows with speed.
 
 Unbalance pulls with the square of the speed. A bow pushes alike at any speed, so it acts as an
-unbalance that falls with that square. An offset reads the same at any speed.
+unbalance that falls with that square (Nicholas, Gunter and Allaire, J. Eng. Power, 1976). An
+offset reads the same at any speed. Over the bands of a coast-down:
+
+    vibration = influence @ (unbalance + bow * (top speed / speed)^2) + offset + error
+
+This is a second regression, on the draws of the first. The unbalance has a flat prior, the bow
+and the offset have spike-and-slab priors, and the error's covariance is that of the draws.
 """
 
 import itertools
@@ -11,155 +17,147 @@ from typing import NamedTuple
 
 import numpy as np
 
-from truespin.arrays import Bools, Complexes, Floats
-from truespin.balance.fit.estimates import Draws, middle, normal
-from truespin.balance.fit.influence import adjoint
+from truespin.arrays import Bools, Complexes, Floats, adjoint, complex_median, complex_normal
+from truespin.balance.fit import prior
+from truespin.balance.fit.draws import Draws
+from truespin.balance.fit.evidence import normalised
 
-# Sizes, as shares of the vibration found at the top speed, and their chances.
-_BOWS = {0.0: 0.82, 0.02: 0.07, 0.12: 0.06, 0.3: 0.04, 0.8: 0.01}
-_OFFSETS = {0.0: 0.96, 0.1: 0.04}
-_ROUGHER = {1.0: 0.9, 2.5: 0.09, 8.0: 0.01}  # the curve's errors, times what the runs say
-_POWERS, _OFF_THE_POWER = (2.0, 3.0, 4.0, 4.5), (0.02, 0.1, 0.5, 5.0)  # of the influence
-_SMOOTH = 0.35
-_IN_BAND = 0.01  # of a bow: the influence is not the same at every speed of a band
+# The draws mix smooth rigs with rough ones, so their errors are a scale mixture of normals.
+_SMOOTH, _ROUGHER = 0.35, {1.0: 0.9, 2.5: 0.09, 8.0: 0.01}
+# The influence goes as a power of the speed, from soft supports to stiff, with some roughness.
+_POWERS, _ROUGHNESS = (2.0, 3.0, 4.0, 4.5), (0.02, 0.1, 0.5, 5.0)
+_WITHIN_BAND = 0.01  # of a bow's effect: the influence is not the same at every speed of a band
+_OUT_OF_PLANE = 0.3  # of the vibration: unbalance that none of the planes reaches
 
 
 @dataclass(frozen=True, eq=False)
-class Separated:
-    """`unbalance` has a row a draw. `other` is the rest of the vibration at each point, `share`
-    its size at the top speed beside that found, and `chance` that there is such a part."""
+class Bow:
+    """The `vibration` at each point that is not unbalance, its `share` of that found at the top
+    speed, and the `probability` that there is such a part."""
 
-    unbalance: Complexes
-    other: Complexes
+    vibration: Complexes
     share: float
-    chance: float
+    probability: float
 
 
-class _Story(NamedTuple):
-    """One size each of bow, offset and error, and what follows from them."""
-
-    odds: float
+class _Hypothesis(NamedTuple):
+    log_posterior: float
     gain: Complexes
-    causes: Complexes
-    roughness: float
-    bent: Complexes
+    loadings: Complexes
+    error_scale: float
+    bow: Complexes
     offset: Complexes
-    matters: bool
+    is_fault: bool
 
 
-def separate(
-    draws: Draws, vibration: Complexes, bands_rpm: Floats, point_weights: Floats, used: Bools
-) -> Separated:
-    """The points are every sensor in the first band, in the next, and so on."""
-    points, rng = len(point_weights), np.random.default_rng(1)
-    sensors = points // len(bands_rpm)
-    falling = np.repeat((bands_rpm.max() / bands_rpm) ** 2, sensors)[:, None]
-    each, blur = _smoothed(draws.influence[:, :, used], bands_rpm / bands_rpm.max())
+def separate_bow(
+    draws: Draws,
+    vibration: Complexes,
+    gains: Complexes,
+    point_weights: Floats,
+    used: Bools,
+    rpm: Floats,
+) -> tuple[Complexes, Bow]:
+    """Draws of the unbalance, and the rest. `gains` are each draw's least squares. The points are
+    every sensor in the slowest band, then in the next, and so on."""
+    rng = np.random.default_rng(1)
+    top = rpm == rpm.max()
+    sensors, falling = int(top.sum()), (rpm.max() / rpm[:, None]) ** 2
+    influences, variance = _smoothed(draws.influence[:, :, used], rpm[::sensors] / rpm.max())
+    influence = complex_median(influences)
+    level = float(np.linalg.norm(complex_median(draws.baseline)[top])) or 1.0
+    found = level / np.linalg.norm(influence[top], axis=0) / math.sqrt(used.sum())
+    by_sensor = np.tile(np.eye(sensors), (len(rpm) // sensors, 1))
+    of_bow, of_offset = influence * falling * found, by_sensor * level / math.sqrt(sensors)
+    bow_variance = (variance * (falling * found) ** 2).sum(axis=1)
     weights = point_weights[:, None]
-    influence, found = middle(each), abs(middle(draws.baseline))[-sensors:]
-    level = float(np.linalg.norm(found)) or 1.0
-    scales = level / np.linalg.norm(influence[-sensors:], axis=0) / math.sqrt(used.sum())
-    by_sensor = np.tile(np.eye(sensors), (len(bands_rpm), 1))
-    bow, offset = influence * falling * scales, by_sensor * level / math.sqrt(sensors)
-    # With more sensors than planes, each may also feel unbalance that no plane reaches.
-    apart = (by_sensor[:, :, None] * (influence * scales)[:, None]).reshape(points, -1)
-    apart -= influence @ np.linalg.lstsq(weights * influence, weights * apart)[0]
-    apart *= 0.3 * (sensors > used.sum())
+    unreached = (by_sensor[:, :, None] * (influence * found)[:, None]).reshape(len(rpm), -1)
+    unreached -= influence @ np.linalg.lstsq(weights * influence, weights * unreached)[0]
+    unreached *= _OUT_OF_PLANE * (sensors > used.sum())
 
-    blur = blur * (falling * scales) ** 2
-
-    plain, bent = draws.gain(point_weights, used)[:, used], 0j * scales
-    for _ in range(2):
-        # Each draw is solved with its own influence, which a light trial leaves far from Gaussian.
-        unbent = vibration - (each * falling * bent * scales).sum(axis=2)
-        start = (plain @ unbent[..., None])[..., 0]
-        left = unbent - (each @ start[..., None])[..., 0]
-        errors = (left - left.mean(axis=0)).T
-        target = left.mean(axis=0) + bow @ bent
+    bow = 0j * found
+    for _ in range(2):  # the model is bilinear, and is linearised again about the first bow
+        # Each draw is solved with its own influence, which a light trial leaves far from normal.
+        straight = vibration - (influences * falling * bow * found).sum(axis=2)
+        start = (gains @ straight[..., None])[:, used, 0]
+        left = straight - (influences @ start[..., None])[..., 0]
+        errors, target = (left - left.mean(axis=0)).T, left.mean(axis=0) + of_bow @ bow
         spread = errors @ adjoint(errors) / len(left)
-        spread += np.diag(1e-3 * spread.diagonal() + (1e-5 * level) ** 2)
-        spread += np.diag(abs(_IN_BAND * bow @ bent) ** 2)
-        stories = []
-        for (b, p_b), (c, p_c), (r, p_r) in itertools.product(
-            _BOWS.items(), _OFFSETS.items(), _roughness(errors, spread).items()
+        floor = 1e-3 * spread.diagonal() + (1e-5 * level) ** 2
+        spread += np.diag(floor + abs(_WITHIN_BAND * of_bow @ bow) ** 2)
+        own, hypotheses = _conditional_variance(spread), []
+        for (bent, p_bent), (offset, p_offset), (scale, p_scale) in itertools.product(
+            prior.BOW.sizes.items(), prior.OFFSET.sizes.items(), _scales(errors, spread).items()
         ):
-            causes = np.hstack([b * bow, c * offset, apart])
-            more = max(r**2 - 1, 0) * _own(spread) + b**2 * blur.sum(axis=1)
-            covariance = causes @ adjoint(causes) + min(r, 1) ** 2 * spread + np.diag(more)
-            gain, pull, fit = _fitted(influence, covariance, target)
-            stories.append(
-                _Story(
-                    odds=math.log(p_b * p_c * p_r) + fit,
-                    gain=gain,
-                    causes=np.hstack([causes, np.diag(np.sqrt(more))]),
-                    roughness=min(r, 1),
-                    bent=b**2 * adjoint(bow) @ pull,
-                    offset=c**2 * offset @ adjoint(offset) @ pull,
-                    matters=b > 0.05 or c > 0,
-                )
-            )
-        odds = np.array([story.odds for story in stories])
-        chances = np.exp(odds - odds.max())
-        chances /= chances.sum()
-        bent = chances @ [story.bent for story in stories]
+            extra = np.diag(np.sqrt(max(scale**2 - 1, 0) * own + bent**2 * bow_variance))
+            loadings = np.hstack([bent * of_bow, offset * of_offset, unreached, extra])
+            covariance = loadings @ adjoint(loadings) + min(scale, 1) ** 2 * spread
+            gain, pull, likelihood = _generalised_least_squares(influence, covariance, target)
+            hypotheses.append(_Hypothesis(
+                math.log(p_bent * p_offset * p_scale) + likelihood, gain, loadings, min(scale, 1),
+                bow=bent**2 * adjoint(of_bow) @ pull,
+                offset=offset**2 * of_offset @ adjoint(of_offset) @ pull,
+                is_fault=bent > prior.BOW.sound or offset > 0,
+            ))  # fmt: skip
+        posterior = normalised(np.array([each.log_posterior for each in hypotheses]))[0]
+        bow = posterior @ [each.bow for each in hypotheses]
 
-    unbalance = np.zeros((len(vibration), len(used)), np.complex128)
-    picks = rng.permutation(
-        chances.cumsum()[:-1].searchsorted((np.arange(len(left)) + 0.5) / len(left))
-    )
+    unbalance = np.zeros((len(left), len(used)), np.complex128)
+    evenly = (np.arange(len(left)) + 0.5) / len(left)
+    picks = rng.permutation(posterior.cumsum()[:-1].searchsorted(evenly))
     for pick in np.unique(picks):
-        story, rows = stories[pick], np.flatnonzero(picks == pick)
-        seen = target[:, None] + story.roughness * errors[:, rows]
-        seen += story.causes @ normal(rng, story.causes.shape[1], len(rows))
-        unbalance[np.ix_(rows, used)] = start[rows] + (story.gain @ seen).T
-    other = bow @ bent + chances @ [story.offset for story in stories]
-    share = float(np.linalg.norm(other[-sensors:])) / level
-    return Separated(unbalance, other, share, float(chances @ [s.matters for s in stories]))
+        each, rows = hypotheses[pick], np.flatnonzero(picks == pick)
+        seen = target[:, None] + each.error_scale * errors[:, rows]
+        seen += each.loadings @ complex_normal(rng, each.loadings.shape[1], len(rows))
+        unbalance[np.ix_(rows, used)] = start[rows] + (each.gain @ seen).T
+    other = of_bow @ bow + posterior @ [each.offset for each in hypotheses]
+    probability = float(posterior @ [each.is_fault for each in hypotheses])
+    return unbalance, Bow(other, float(np.linalg.norm(other[top])) / level, probability)
 
 
-def _smoothed(each: Complexes, speeds: Floats) -> tuple[Complexes, Floats]:
+def _smoothed(influences: Complexes, speeds: Floats) -> tuple[Complexes, Floats]:
     """The draws of the influence, smoothed over the bands, and the variance that is left.
 
-    At low speeds it is lost in noise, and with it the shape that a bow would have. So it is taken
-    as a power of the speed, with as little roughness about that as the bands allow.
+    At low speeds the influence is lost in noise, and with it the shape that a bow would have. So
+    it gets a Gaussian process prior about a power of the speed, chosen by marginal likelihood.
     """
-    columns = each.reshape(len(each), len(speeds), -1).T  # a sensor and a plane; band; draw
-    centre = middle(columns.T).T
-    noise = np.array([np.diag(_own(np.cov(column))) for column in columns])
-    size = (abs(centre) ** 2 + noise.diagonal(axis1=1, axis2=2))[:, speeds.argmax()]
+    columns = influences.reshape(len(influences), len(speeds), -1).T  # coefficient, band, draw
+    centre = complex_median(columns.T).T
+    noise = np.array([np.diag(_conditional_variance(np.cov(column))) for column in columns])
+    size = (abs(centre) ** 2 + noise.diagonal(0, 1, 2))[:, speeds.argmax()]
     trend = 1 + 0.5 * np.outer(np.log(speeds), np.log(speeds))
-    priors = np.array([
+    kernels = np.array([
         np.outer(speeds**power, speeds**power) * (trend + rough**2 * np.eye(len(speeds)))
-        for power, rough in itertools.product(_POWERS, _OFF_THE_POWER)
+        for power, rough in itertools.product(_POWERS, _ROUGHNESS)
     ])[:, None] * size[:, None, None]  # fmt: skip
-    inverse = np.linalg.inv(priors + noise)
+    inverse = np.linalg.inv(kernels + noise)
     misfit = np.einsum("ca,kcab,cb->k", centre.conj(), inverse, centre).real
     best = np.argmax(np.linalg.slogdet(inverse)[1].sum(axis=1) - misfit)
-    smoother = priors[best] @ inverse[best]
-    left = (smoother @ noise).diagonal(axis1=1, axis2=2)
-    return (smoother @ columns).T.reshape(each.shape), left.T.reshape(each.shape[1:])
+    smoother = kernels[best] @ inverse[best]
+    left = (smoother @ noise).diagonal(0, 1, 2)
+    return (smoother @ columns).T.reshape(influences.shape), left.T.reshape(influences.shape[1:])
 
 
-def _roughness(errors: Complexes, spread: Complexes) -> dict[float, float]:
-    """A few rough rigs may make most of the spread, and the rest be far smoother than that."""
+def _scales(errors: Complexes, spread: Complexes) -> dict[float, float]:
+    """The prior of the errors' scale. That of `_SMOOTH` is the share of draws as smooth as that."""
     lengths = (errors.conj() * np.linalg.solve(spread, errors)).real.sum(axis=0)
     smooth = float(np.clip(np.mean(lengths < _SMOOTH**2 * lengths.mean()), 1e-9, 0.99))
     return {_SMOOTH: smooth} | {times: (1 - smooth) * p for times, p in _ROUGHER.items()}
 
 
-def _fitted(
-    influence: Complexes, covariance: Complexes, target: Complexes
+def _generalised_least_squares(
+    design: Complexes, covariance: Complexes, target: Complexes
 ) -> tuple[Complexes, Complexes, float]:
-    """Generalised least squares: its gain, the weighted residual, and the log-likelihood."""
-    inverse = np.linalg.inv(covariance)
-    normal_matrix = adjoint(influence) @ inverse @ influence
-    gain = np.linalg.pinv(normal_matrix, 1e-12) @ adjoint(influence) @ inverse
-    pull = inverse @ (target - influence @ gain @ target)
-    volume = np.linalg.slogdet(covariance)[1] + np.linalg.slogdet(normal_matrix)[1]
-    return gain, pull, float(-volume - np.vdot(target, pull).real)
+    """The estimator, the residual times the precision, and the restricted log-likelihood."""
+    precision = np.linalg.inv(covariance)
+    normal = adjoint(design) @ precision @ design
+    gain = np.linalg.pinv(normal, 1e-12) @ adjoint(design) @ precision
+    pull = precision @ (target - design @ gain @ target)
+    log_det = np.linalg.slogdet(covariance)[1] + np.linalg.slogdet(normal)[1]
+    return gain, pull, float(-log_det - np.vdot(target, pull).real)
 
 
-def _own(covariance: Complexes) -> Floats:
-    """The part of each point's variance that the others do not share."""
+def _conditional_variance(covariance: Complexes) -> Floats:
+    """Of each point, given all the others."""
     ridge = np.diag(1e-9 * covariance.diagonal() + 1e-200)
     return np.asarray(1 / np.linalg.inv(covariance + ridge).diagonal().real)

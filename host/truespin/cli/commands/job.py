@@ -9,7 +9,7 @@ from typer.core import TyperGroup
 
 from truespin.cli import recording_input as source
 from truespin.cli.job_input import capture_run, typed_weights
-from truespin.cli.job_view import JobName, numbered_remedies, print_runs, shell_word, show_job
+from truespin.cli.job_view import JobName, print_runs, shell_word, show_job
 from truespin.cli.options import Json, Port, Sheet, quantity
 from truespin.cli.output import print_json, print_table, say
 from truespin.errors import InputError
@@ -122,6 +122,7 @@ def run(
     """Make the run that is due: live, from a recording, or with typed readings."""
     from truespin.jobs import Action, JobFolder, StorageError
     from truespin.jobs.entry import reading_of
+    from truespin.presenter.view import view_of
 
     if sum(map(bool, (port, reading, recording))) > 1:
         raise InputError("Give only one of --port, --reading and --recording.")
@@ -131,7 +132,7 @@ def run(
         raise InputError("A live run finds its own speed. Leave out --rpm.")
     with JobFolder.open(job) as folder:
         before, step = folder.job, folder.job.step
-        if step.action is not Action.MEASURE:
+        if step.action is not Action.MEASURE and not (reading or recording):
             raise InputError(f"No run is due yet. {step.title}: {step.instruction}")
         try:
             if reading:
@@ -150,7 +151,7 @@ def run(
         except StorageError:
             # This program is about to end, so the screen is the only place left for the run.
             if not as_json:
-                print_runs(folder.job)
+                print_runs(view_of(folder.job))
             raise
         show_job(folder.job, job, as_json=as_json, runs=True)
 
@@ -197,17 +198,17 @@ def edit(
 @group.command()
 def repair(
     job: JobName,
-    number: Annotated[int, typer.Argument(metavar="REMEDY", help="Its number in `job show`.")],
+    remedy: Annotated[str, typer.Argument(help="Its number in `job show`, or its id in the JSON.")],
     as_json: Json = False,
 ) -> None:
     """Apply one of the remedies that the warnings offer."""
+    from truespin.presenter.commands import perform, remedies
 
     def apply(now: "Job") -> "Job":
-        remedies = numbered_remedies(now)
-        if not 1 <= number <= len(remedies):
-            raise InputError(f"There is no remedy {number}: this job offers {len(remedies)}.")
-        remedied: Job = remedies[number - 1].apply(now)
-        return remedied
+        ids = {str(number): each.id for number, each in enumerate(remedies(now), 1)}
+        if remedy not in (*ids, *ids.values()):
+            raise InputError(f"There is no remedy {remedy}: this job offers {len(ids)}.")
+        return perform(now, ids.get(remedy, remedy))
 
     _change(job, as_json, apply)
 

@@ -1,6 +1,5 @@
 """`truespin solve`: correction weights from a table of runs."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from enum import StrEnum
@@ -203,6 +202,7 @@ def _max_weights(
 
 
 def _reading(text: str, point: str, ledger: "Ledger", *, vector: bool = False) -> complex:
+    from truespin.balance.points import points_named
     from truespin.formats import parse_vector
 
     reading = parse_vector(text)
@@ -210,7 +210,7 @@ def _reading(text: str, point: str, ledger: "Ledger", *, vector: bool = False) -
         form = "amplitude@angle" if vector else "an amplitude alone"
         raise InputError(f"Give {form} for '{point}', not '{text}'.")
     units = dict(zip(ledger.points, ledger.point_units or (), strict=False))
-    sensor = point if point in ledger.points else point.rpartition(" at ")[0]
+    sensor = point if point in ledger.points else points_named([point])[0].channel
     if not reading.unit or sensor not in ledger.points:
         return reading.value if vector else reading.amplitude
     if not units.get(sensor):
@@ -225,9 +225,10 @@ def _reading(text: str, point: str, ledger: "Ledger", *, vector: bool = False) -
 def _speed(ledger: "Ledger", point: str) -> float | None:
     """That of a point named like `A at 1500 rpm`, or of a table with one speed only."""
     from truespin.balance.fit.observations import observe
+    from truespin.balance.points import points_named
 
-    if named := re.search(r" at (\d+) rpm$", point):
-        return float(named[1])
+    if rpm := points_named([point])[0].rpm:
+        return rpm
     groups = observe(ledger).groups if ledger.runs else ()
     return groups[0].rpm if len(groups) == 1 else None
 

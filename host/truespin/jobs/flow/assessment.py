@@ -10,9 +10,9 @@ from truespin.jobs.flow import proving, reach, warnings as concerns
 from truespin.jobs.flow.coasting import coasting_warnings
 from truespin.jobs.flow.correction import Answer, answer_of
 from truespin.jobs.flow.decision import with_ending
-from truespin.jobs.flow.findings import solver_warnings
 from truespin.jobs.flow.ledger import ledger_of, point_units, solution_of
 from truespin.jobs.flow.outlook import Outlook
+from truespin.jobs.flow.remedies import with_remedies
 from truespin.jobs.flow.trials import needed_run
 from truespin.jobs.flow.verdict import Outcome, outcome_of
 from truespin.jobs.flow.warnings import JobWarning
@@ -43,21 +43,19 @@ class Assessment(JobRecord):
 
     @cached_property
     def outlook(self) -> Outlook | None:
-        """None without a solution from readings that have a phase."""
-        rig = self.solution.rig if self.solution else None
-        return Outlook(self, rig, self.ledger.bands_rpm) if rig else None
+        solution = self.solution
+        return Outlook(self, solution, solution.rig) if solution and solution.rig else None
 
     @cached_property
-    def warnings(self) -> tuple[JobWarning, ...]:
-        """The serious ones first."""
+    def findings(self) -> tuple[JobWarning, ...]:
+        """What is wrong with the set-up and the runs, the serious ones first."""
         found = [*concerns.setup_warnings(self)]
         found += [*concerns.run_warnings(self), *concerns.speed_warnings(self)]
-        if self.solution:
-            found += solver_warnings(self, self.solution, self.answer)
+        if self.outlook:
+            found += with_remedies(self, self.outlook)
         elif isinstance(self._solved, str):
             found.append(concerns.failure_warning(self, self._solved))
         found += coasting_warnings(self, self.outlook)
-        found[:0] = concerns.spin_warnings(self, self.outlook)
         notes = [*reach.notices(self)]
         said = any(each.code == Code.OUT_OF_REACH for each in notes)
         notes += [n for n in self.tolerance.warnings if not (said and n.code == Code.LIGHT_ROTOR)]
@@ -66,19 +64,18 @@ class Assessment(JobRecord):
 
     @cached_property
     def answer(self) -> Answer | None:
-        return answer_of(self, self.solution, self.outlook) if self.solution else None
+        return answer_of(self, self.outlook) if self.outlook else None
 
     @cached_property
     def outcome(self) -> Outcome | None:
         """None unless the rotor has been measured with the very weights that it now carries."""
-        if self.solution is None:
+        if self.outlook is None:
             return None
-        serious = [warning.code for warning in self.warnings if warning.serious]
-        outcome = outcome_of(self, self.solution, self.outlook, serious)
+        outcome = outcome_of(self, self.outlook, [w.code for w in self.findings if w.serious])
         return outcome and with_ending(self, outcome, self.outlook, self.answer)
 
     @cached_property
-    def proof_findings(self) -> tuple[proving.Finding, ...]:
+    def proof_findings(self) -> tuple[proving.ProofResult, ...]:
         return proving.findings(self) if self.solution else ()
 
     @property

@@ -60,5 +60,6 @@ class Bands:
             runs=tuple(runs),
             point_units=(first.point_units or ()) * len(self.rpm),
             speeds_rpm=(),
+            places=tuple(replace(p, rpm=rpm) for rpm in self.rpm.tolist() for p in first.places),
             bands_rpm=tuple(self.rpm.tolist()),
         )

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from truespin.balance.fit.prior import BOW
+from truespin.balance.policy import POLICY
 from truespin.codes import Code
 from truespin.jobs.flow.outlook import Outlook
 from truespin.jobs.flow.warnings import JobWarning
@@ -12,7 +14,6 @@ from truespin.words import listed
 
 _USEFUL_FALL = 0.45  # of the top speed: below it there is little force left to measure
 _NARROW = 5  # speeds
-_SURE, _WORTH_SAYING = 0.9, 0.03
 
 
 def band_rpm(job: JobRecord, speed_rpm: float | None) -> tuple[float, float] | None:
@@ -58,7 +59,12 @@ def coasting_warnings(job: JobRecord, outlook: Outlook | None) -> Iterator[JobWa
             "and let it coast to half of that."
         )
         yield JobWarning(Code.LITTLE_OVERLAP, message)
-    if outlook and (bow := outlook.bow) and bow.chance > _SURE and bow.share > _WORTH_SAYING:
+    if (
+        outlook
+        and (bow := outlook.bow)
+        and bow.probability > POLICY.worth_a_note
+        and bow.share > BOW.sound
+    ):
         message = (
             f"About {100 * bow.share:.0f} % of the vibration found at {overlap[-1]:.0f} rpm does "
             "not grow with speed as unbalance does. It is probably a bent shaft, or an offset in a "

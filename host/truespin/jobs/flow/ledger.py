@@ -12,9 +12,10 @@ import numpy as np
 from truespin.arrays import Complexes
 from truespin.balance import Calibration, Ledger, Run, Solution, solve
 from truespin.balance.ledger import Fitted
+from truespin.balance.points import Direction, points_named
 from truespin.errors import InputError
 from truespin.jobs.flow.bands import MOST_BANDS, Bands
-from truespin.jobs.methods.registry import method_of
+from truespin.jobs.methods.registry import method_in, method_of
 from truespin.jobs.model.curve import nearest
 from truespin.jobs.model.records import JobRecord
 from truespin.jobs.model.runs import JobRun
@@ -23,9 +24,6 @@ from truespin.jobs.model.weights import Weight, unbalances
 from truespin.units import derivative_of, is_physical, sine_ratio
 
 KG_PER_G = 1e-3
-# Amplitudes say too little to learn the rig from, so an ordinary one is assumed: a reading's u95
-# is at least these shares of itself, and of the vibration found.
-_ROUGH_GAIN, _ROUGH_FOUND = 0.05, 0.025
 _MISSING = complex(math.nan, math.nan)
 
 
@@ -33,6 +31,17 @@ def grams(weights: tuple[Weight, ...], setup: Setup) -> tuple[complex, ...]:
     """The sum of the weights in each plane, as one mass at the plane's radius."""
     totals = zip(unbalances(weights, len(setup.planes)), setup.planes, strict=True)
     return tuple(total / plane.radius_m / KG_PER_G for total, plane in totals)
+
+
+def kg_m(job: JobRecord, weights: Iterable[Weight]) -> Complexes:
+    return np.array(unbalances(weights, len(job.setup.planes)))
+
+
+def radial(job: JobRecord, run: JobRun) -> list[PointReading]:
+    """The run's readings across the shaft."""
+    points = points_named([each.name for each in run.readings], job.setup.axial_axis)
+    pairs = zip(run.readings, points, strict=True)
+    return [reading for reading, point in pairs if point.direction is Direction.RADIAL]
 
 
 def point_units(job: JobRecord) -> dict[str, str]:
@@ -78,12 +87,6 @@ def _row(job: JobRecord, run: JobRun, units: dict[str, str], pieces: tuple[Fitte
             )
         vectors[reading.name] = vector if run.has_phase else abs(vector)
         u95[reading.name] = reading.u95 * abs(factor) if reading.u95 else math.nan
-        if not run.has_phase:
-            found = next(
-                (r.amplitude for r in job.kept_runs[0].readings if r.name == reading.name), 0
-            )
-            rough = (_ROUGH_GAIN * reading.amplitude, _ROUGH_FOUND * found)
-            u95[reading.name] = math.hypot(u95[reading.name], *np.multiply(rough, abs(factor)))
     known = any(reading.u95 for reading in run.readings)
     return Run(
         name=run.title,
@@ -106,7 +109,10 @@ def _pieces(job: JobRecord) -> Iterator[tuple[Fitted, ...]]:
             same = next((pair for pair in before if pair[0] == weight), None)
             if same:
                 before.remove(same)
-            vector = grams((weight,), job.setup)[weight.plane] * method_of(job.setup, weight).doubt
+            vector = (
+                grams((weight,), job.setup)[weight.plane]
+                * method_of(job.setup, weight).misplacement
+            )
             on.append(same or (weight, Fitted(next(numbers), weight.plane, vector)))
         if not run.dropped:
             yield tuple(piece for _, piece in on)
@@ -127,6 +133,8 @@ def _steady_ledger(job: JobRecord, runs: Iterable[JobRun]) -> Ledger:
         radii_m=tuple(plane.radius_m for plane in job.setup.planes),
         point_units=tuple(units.values()),
         speeds_rpm=job.speeds_rpm,
+        places=points_named(tuple(units), job.setup.axial_axis),
+        weights_slide=any(method_in(job.setup, index).moves for index in job.planes_in_use),
     )
 
 
@@ -152,10 +160,11 @@ def unbalances_read(job: JobRecord, runs: Iterable[JobRun]) -> Complexes:
     solution, units, used = solution_of(job, ledger), _solver_units(job), list(job.planes_in_use)
     rows = [_row(job, job.compared(run), units, ()) for run in runs]
     powers = np.array([derivative_of(unit) if is_physical(unit) else 2 for unit in units.values()])
+    columns = [ledger.points.index(point) for point in solution.points]
     found = np.zeros((len(rows), len(ledger.planes)), np.complex128)
     for index, row in enumerate(rows):
         level = (solution.rpm / row.rpm) ** powers if solution.rpm and row.rpm else 1
-        readings = np.multiply(row.readings, level)
+        readings = np.multiply(row.readings, level)[columns]
         seen = np.isfinite(readings)
         found[index, used] = np.linalg.lstsq(solution.influence[seen][:, used], readings[seen])[0]
     return np.asarray(found * KG_PER_G * np.array(ledger.radii_m))
@@ -198,7 +207,12 @@ def solution_of(job: JobRecord, ledger: Ledger) -> Solution:
     limits = {p.name: p.max_mass_kg / KG_PER_G for p in planes if p.max_mass_kg}
     return _solved(
         ledger,
-        (tuple(run.pieces for run in ledger.runs), ledger.speeds_rpm, ledger.bands_rpm),
+        (
+            tuple(run.pieces for run in ledger.runs),
+            ledger.speeds_rpm,
+            ledger.bands_rpm,
+            ledger.places,
+        ),
         tuple((name, limit) for name, limit in limits.items() if name not in drop),
         tuple(conditions(job).items()),
         method=job.setup.method,

@@ -1,9 +1,9 @@
-"""Set-ups that look like a slip of unit. A trial weight would be wrong by as much."""
+"""Set-ups that look like a wrong unit. A trial weight would be wrong by as much."""
 
 import math
 
 from truespin.balance import DENSITIES_KG_M3
-from truespin.jobs.model.presets import PRESETS
+from truespin.jobs.model.presets import preset_of
 from truespin.jobs.model.setup import Setup
 from truespin.jobs.wording import Wording
 
@@ -14,7 +14,7 @@ _FASTEST_RIM_M_S = 1000.0
 
 
 def seems_too_heavy(setup: Setup) -> bool:
-    preset = PRESETS.get(setup.preset, PRESETS["other"])
+    preset = preset_of(setup)
     longest = _LONGEST_DISC if len(setup.planes) == 1 else _LONGEST_DRUM
     if preset.position_name == "blade":
         longest = _LONGEST_BLADED

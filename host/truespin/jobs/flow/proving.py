@@ -35,7 +35,7 @@ class Turn:
 
 
 @dataclass(frozen=True)
-class Finding:
+class ProofResult:
     test: str
     plane: str
     passed: bool
@@ -108,7 +108,7 @@ def next_turn(job: JobRecord, proof: Proof) -> tuple[str, tuple[Weight, ...]] | 
     alike = [
         k for k, each in enumerate(every) if (each.test, each.plane) == (turn.test, turn.plane)
     ]
-    where = f" in {job.setup.planes[turn.plane].name}" * (len(job.setup.planes) > 1)
+    where = f" in {job.setup.planes[turn.plane].name}" if job.setup.planes[1:] else ""
     title = f"{_NAMES[turn.test]}{where}, {alike.index(done) + 1} of {len(alike)}"
     if turn.weight:
         return title, (*proof.base, turn.weight)
@@ -123,7 +123,7 @@ def next_turn(job: JobRecord, proof: Proof) -> tuple[str, tuple[Weight, ...]] | 
     return title, last.weights + adding.correct(-read_kg or 1e-9, ())
 
 
-def findings(job: JobRecord) -> tuple[Finding, ...]:
+def findings(job: JobRecord) -> tuple[ProofResult, ...]:
     """None until the proof is complete, or if the rotor's weights have changed since."""
     proof = job.proof
     if proof is None or not proof.done or not same_weights(proof.base, job.on_rotor):
@@ -145,7 +145,7 @@ def findings(job: JobRecord) -> tuple[Finding, ...]:
                 RigTest.SIX_POINT: _six_point,
             }
             passed, summary, figures = judge[test](words, readings, tried, permitted)
-            found.append(Finding(_NAMES[test], name, passed, summary, figures))
+            found.append(ProofResult(_NAMES[test], name, passed, summary, figures))
             gains += [figures["gain"]] if "gain" in figures else []
         if len(gains) == 2:
             found.append(_proportion(name, gains[1] / (gains[0] or 1e-12)))
@@ -162,7 +162,8 @@ def _positions(words: Wording, readings: list[complex], tried: list[complex], _:
         f"and may lie {proving.SPREAD:.2f} either side. The rig shows unbalance down to "
         f"{words.unbalance(result.smallest, digits=2)}."
     )
-    summary += " Trim the rotor closer, or look for a loose part." * (not result.passed)
+    if not result.passed:
+        summary += " Trim the rotor closer, or look for a loose part."
     return result.passed, summary, {"smallest_g_mm": 1e6 * result.smallest, "gain": result.gain}
 
 
@@ -196,14 +197,15 @@ def _six_point(
     return result.passes(permitted), summary, figures
 
 
-def _proportion(plane: str, ratio: float) -> Finding:
+def _proportion(plane: str, ratio: float) -> ProofResult:
     passed = abs(ratio - 1) <= proving.IN_PROPORTION
     summary = f"For its size, the small weight read {ratio:.2f} times what the large one did."
-    summary += " The rig is not linear: look for play, a slack bolt or soft feet." * (not passed)
-    return Finding("Proportion", plane, passed, summary, {"ratio": ratio})
+    if not passed:
+        summary += " The rig is not linear: look for play, a slack bolt or soft feet."
+    return ProofResult("Proportion", plane, passed, summary, {"ratio": ratio})
 
 
-def verdict_of(found: Sequence[Finding]) -> str:
+def verdict_of(found: Sequence[ProofResult]) -> str:
     failed = dict.fromkeys(each.test.lower() for each in found if not each.passed)
     return (
         f"The rig failed its proof: {', '.join(failed)}." if failed else "The rig passed its proof."

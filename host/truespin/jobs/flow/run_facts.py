@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import Any
 
-from truespin.balance.fit.speeds import SAME_SPEED, speed_gap
+from truespin.balance.speeds import SAME_SPEED, speed_gap
 from truespin.codes import Code
 from truespin.errors import TruespinError
 from truespin.jobs.model.curve import Curve, StoredResonance

@@ -4,9 +4,12 @@ import math
 
 import numpy as np
 
+from truespin.arrays import Floats
 from truespin.balance import Ledger, suggest_trial, trial_angle_deg
-from truespin.errors import InputError
-from truespin.jobs.flow.ledger import KG_PER_G, conversion, grams
+from truespin.balance.points import Direction
+from truespin.balance.policy import POLICY
+from truespin.jobs.flow.ledger import KG_PER_G, grams, kg_m, ledger_of
+from truespin.jobs.flow.roughness import found_g, was_too_rough
 from truespin.jobs.methods.adding import Adding
 from truespin.jobs.methods.registry import method_in, method_of
 from truespin.jobs.model.records import JobRecord
@@ -16,17 +19,12 @@ from truespin.jobs.model.weights import Weight, in_plane, same_weights, unbalanc
 from truespin.vectors import angle_deg, gap_deg
 
 _AMPLITUDE_ONLY_TRIALS = 3
-_USUAL_FORCE_SHARE = 0.07
-_MOST_FORCE_SHARE = 0.2
-_GOOD_CHANGE = 0.55  # of the vibration as found
-_MOST_TIMES_THE_FIRST = 4.0
 
 
 def base_weights(job: JobRecord) -> tuple[Weight, ...]:
     """What the rotor came with, and any holes and welds made since: no step takes these off."""
-    initial = [run for run in job.kept_runs or job.runs if run.kind is RunKind.INITIAL]
-    came_with = initial[-1].weights if initial else ()
-    return came_with + without((weight for weight in job.on_rotor if weight.permanent), came_with)
+    permanent = (weight for weight in job.on_rotor if weight.permanent)
+    return job.came_with + without(permanent, job.came_with)
 
 
 def weights_to_keep(job: JobRecord) -> tuple[Weight, ...]:
@@ -48,32 +46,29 @@ def _untried_planes(job: JobRecord, runs: tuple[JobRun, ...]) -> list[int]:
     ]
 
 
-def _shake_g(job: JobRecord) -> float:
-    """The largest 1x acceleration as found at the top speed, or 0 if the units do not say."""
-    at_top = job.runs_at(max(job.speeds_rpm, default=None))
-    found = [
-        (run, reading) for run in job.initial_runs if run in at_top for reading in run.readings
-    ]
-    try:
-        return max((r.amplitude * abs(conversion(r, "g", run.rpm)) for run, r in found), default=0)
-    except InputError:
-        return 0.0
+def _own_weight_kg_m(job: JobRecord) -> float:
+    """The unbalance that pulls with the rotor's own weight, at the top balancing speed."""
+    rpm = max(job.speeds_rpm, default=job.setup.service_rpm)
+    return suggest_trial(job.setup.rotor_mass_kg, 1.0, rpm, force_fraction=1)
+
+
+def _least_found(job: JobRecord) -> float | None:
+    """The pull of the unbalance in a plane, in rotor weights, if the supports are soft and light.
+
+    The rotor then shakes by its unbalance force over its mass. Stiff supports hide a larger one.
+    """
+    found = found_g(job, max(job.speeds_rpm, default=None))
+    return found / min(2, len(job.setup.planes)) if found else None
 
 
 def first_trial_kg(job: JobRecord, plane: Plane) -> float:
-    """The usual trial pulls with 7 % of the rotor's weight. That is lost on a rough rotor, and
-    swamps a smooth one.
-
-    Away from resonance, bearings that shake by 1 g already bear a force of the order of the rotor's
-    weight. And whatever its force, the unbalance that the rotor may keep in service is harmless.
-    """
-    rpm = max(job.speeds_rpm, default=job.setup.service_rpm)
-    own_weight_kg = suggest_trial(job.setup.rotor_mass_kg, plane.radius_m, rpm, force_fraction=1)
-    by_tolerance = min(job.permitted_kg_m) / plane.radius_m / own_weight_kg
-    shake_g = _shake_g(job)
-    usual = min(_USUAL_FORCE_SHARE, 1.5 * shake_g or math.inf)
-    share = min(max(usual, shake_g / 2, 2 * by_tolerance), _MOST_FORCE_SHARE)
-    return min(share * own_weight_kg, plane.max_mass_kg or math.inf)
+    """The usual trial is lost on a rough rotor, and swamps a smooth one. Whatever its force, the
+    unbalance that the rotor may keep in service is harmless."""
+    own_weight, shake_g = _own_weight_kg_m(job), found_g(job, max(job.speeds_rpm, default=None))
+    usual = min(POLICY.usual_trial, 1.5 * (_least_found(job) or math.inf))
+    share = max(usual, (shake_g or 0) / 2, 2 * min(job.permitted_kg_m) / own_weight)
+    mass_kg = min(share, POLICY.largest_first_trial) * own_weight / plane.radius_m
+    return min(mass_kg, plane.max_mass_kg or math.inf)
 
 
 def _trial_mass_kg(job: JobRecord, ledger: Ledger, plane: Plane) -> float:
@@ -81,17 +76,34 @@ def _trial_mass_kg(job: JobRecord, ledger: Ledger, plane: Plane) -> float:
     first_kg, sizes_kg = first_trial_kg(job, plane), []
     at_top = job.runs_at(max(job.speeds_rpm, default=None))
     rows = [row for run, row in zip(job.kept_runs, ledger.runs, strict=True) if run in at_top]
+    across = [place.direction is Direction.RADIAL for place in ledger.places]
     for row in rows[1:]:
-        found = np.nan_to_num(rows[0].readings)
-        change = np.linalg.norm(np.nan_to_num(np.subtract(row.readings, found)))
+        found = np.nan_to_num(rows[0].readings) * across
+        change = np.linalg.norm(np.nan_to_num(np.subtract(row.readings, found)) * across)
         tried = abs(np.subtract(row.weights, rows[0].weights)) @ np.array(ledger.radii_m)
         if tried and found.any():
             # Aim low: some of what a small trial did may have been hidden by scatter.
-            times = _GOOD_CHANGE / (change / np.linalg.norm(found) + 0.05)
+            times = POLICY.good_change / (change / np.linalg.norm(found) + POLICY.least_change / 2)
             sizes_kg.append(times * tried * KG_PER_G / plane.radius_m)
     least_kg = min(first_kg, max(first_kg / 3, 2 * min(job.permitted_kg_m) / plane.radius_m))
-    mass_kg = np.clip(min(sizes_kg, default=first_kg), least_kg, _MOST_TIMES_THE_FIRST * first_kg)
+    mass_kg = np.clip(min(sizes_kg, default=first_kg), least_kg, POLICY.step_up * first_kg)
     return min(float(mass_kg), plane.max_mass_kg or math.inf)
+
+
+def largest_trial_kg_m(job: JobRecord) -> Floats:
+    """For each plane, while its effect is unknown: about what the job itself would ask for, what
+    has been spun calmly, or what cannot give three times the unbalance found."""
+    ledger, base, largest = ledger_of(job), base_weights(job), []
+    own_weight = _own_weight_kg_m(job)
+    harmless = (POLICY.never - 1) * (_least_found(job) or math.inf) * own_weight
+    harmless = max(harmless, POLICY.never * job.tolerance.unbalance_kg_m)
+    calm = [kg_m(job, run.weights) for run in job.kept_runs if not was_too_rough(job, run)]
+    for index, plane in enumerate(job.setup.planes):
+        asked = method_in(job.setup, index).with_trial(base, _trial_mass_kg(job, ledger, plane), 0)
+        sizes = [1.25 * abs(kg_m(job, asked) - kg_m(job, base))[index]]
+        sizes += [1.001 * abs(each - calm[0])[index] for each in calm]
+        largest.append(max(*sizes, min(harmless, POLICY.heavy_trial * own_weight)))
+    return np.array(largest)
 
 
 def since_last_check(job: JobRecord) -> tuple[JobRun, ...]:

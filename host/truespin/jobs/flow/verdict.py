@@ -1,16 +1,13 @@
 """The verdict. It rests on a run that measured the rotor as it now is, never on a prediction."""
 
 import math
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
-from truespin.balance import Solution
-from truespin.balance.fit.estimates import middle
 from truespin.errors import InputError
-from truespin.jobs.flow.ledger import KG_PER_G, conversion, grams
+from truespin.jobs.flow.ledger import KG_PER_G, conversion, radial
 from truespin.jobs.flow.outlook import Outlook
 from truespin.jobs.flow.trials import check_runs
 from truespin.jobs.model.records import JobRecord
@@ -26,7 +23,6 @@ from truespin.standards import (
 )
 
 _TYPED_U95 = 0.05  # of a reading that states none: what ISO 11342 allows an instrument
-_UNSEEN_BEND = 0.3  # of what is left: amplitudes alone cannot show how far a rig is from linear
 
 
 @dataclass(frozen=True)
@@ -60,32 +56,12 @@ class Outcome:
         return "no verdict" if withheld else self.verdict.label
 
 
-def _judged(job: JobRecord, masses_g: Sequence[complex], u95_g: Sequence[float]) -> BalanceVerdict:
-    sizes = {index: KG_PER_G * job.setup.planes[index].radius_m for index in job.planes_in_use}
-    return judge_balance(
-        job.tolerance,
-        [masses_g[index] * size for index, size in sizes.items()],
-        u95_kg_m=[u95_g[index] * size for index, size in sizes.items()],
-        planes_m=job.setup_in_use.planes_m,
-    )
-
-
-def _as_found_g(job: JobRecord, solution: Solution) -> list[complex]:
-    """The unbalance that explains the initial vibration, whatever the limits on weights."""
-    came_with = job.initial_runs[-1].weights if job.initial_runs else ()
-    found = solution.predict(grams(came_with, job.setup))
-    used = list(job.planes_in_use)
-    masses_g = np.zeros(len(solution.planes), complex)
-    masses_g[used] = np.linalg.lstsq(solution.influence[:, used], found)[0]
-    return list(masses_g.tolist())
-
-
-def worst_velocity(runs: tuple[JobRun, ...]) -> tuple[float, float] | None:
-    """The largest 1x in m/s rms with its u95, or None if the readings have no physical unit."""
+def worst_velocity(job: JobRecord, runs: tuple[JobRun, ...]) -> tuple[float, float] | None:
+    """The largest radial 1x in m/s rms with its u95, or None if there is no physical unit."""
     levels = []
     with suppress(InputError):
         for run in runs:
-            for reading in run.readings:
+            for reading in radial(job, run):
                 scale = abs(conversion(reading, "m/s", run.rpm)) / math.sqrt(2)
                 u95 = reading.u95 or _TYPED_U95 * reading.amplitude
                 levels.append((reading.amplitude * scale, u95 * scale))
@@ -96,7 +72,7 @@ def worst_velocity(runs: tuple[JobRun, ...]) -> tuple[float, float] | None:
 def _vibration(
     job: JobRecord, runs: tuple[JobRun, ...]
 ) -> tuple[list[VibrationVerdict], list[str]]:
-    setup, level = job.setup, worst_velocity(runs)
+    setup, level = job.setup, worst_velocity(job, runs)
     verdicts, doubts = [], []
     if setup.fan_category and setup.support:
         fan_level = level
@@ -120,16 +96,15 @@ def _vibration(
     return verdicts, doubts
 
 
-def _beyond_reach(job: JobRecord, solution: Solution, outlook: Outlook | None) -> list[str]:
+def _beyond_reach(job: JobRecord, outlook: Outlook) -> list[str]:
     """Unbalance that these planes cannot correct does not show in their residuals."""
+    solution = outlook.solution
     if len(job.planes_in_use) < min(2, len(job.setup.planes)):
         return ["A plane was left out, so the unbalance that only it could correct is not known."]
     if not solution.has_phase or len(job.speeds_rpm) > 1:
         return []
     left = solution.latest - solution.influence @ [each.weight for each in solution.remaining]
-    if outlook and outlook.bow:
-        latest = middle(outlook.draws.latest) - outlook.bow.other
-        left = latest - solution.influence @ middle(outlook.bow.unbalance)
+    left -= outlook.bow.vibration if outlook.bow else 0
     beyond = np.linalg.norm(np.maximum(abs(left) - solution.trim_residual_u95, 0))
     per_kg_m = max(
         np.linalg.norm(solution.influence[:, index]) / KG_PER_G / job.setup.planes[index].radius_m
@@ -148,56 +123,49 @@ def _beyond_reach(job: JobRecord, solution: Solution, outlook: Outlook | None) -
     ]
 
 
-def outcome_of(
-    job: JobRecord, solution: Solution, outlook: Outlook | None, serious_codes: list[str]
-) -> Outcome | None:
+def outcome_of(job: JobRecord, outlook: Outlook, serious_codes: list[str]) -> Outcome | None:
     found = check_runs(job)
     runs = tuple(run for run in found.values() if run)
     if len(runs) < len(found) or job.kept_runs[-1] not in runs:
         return None
-    left = solution.remaining
-    if outlook and not serious_codes and all(math.isfinite(each.u95) for each in left):
-        balance, chance = outlook.verdict, outlook.chance
-    else:
-        in_service = np.subtract([each.weight for each in left], grams(job.setup.magnet, job.setup))
-        u95_g = [each.u95 for each in left]
-        if not solution.has_phase:
-            u95_g[0] = math.hypot(u95_g[0], _UNSEEN_BEND * left[0].mass)
-        balance, chance = _judged(job, in_service.tolist(), u95_g), None
-    places = tuple(job.setup.planes[index].name for index in job.planes_in_use)
     vibration, doubts = _vibration(job, tuple(map(job.compared, runs)))
     # A flexible rotor's weights largely cancel, so its planes' residuals say little.
     by_vibration = len(job.planes_in_use) > 2 and bool(vibration)
-    doubts += _beyond_reach(job, solution, outlook)
+    doubts += _beyond_reach(job, outlook)
     if serious_codes:
         codes = ", ".join(dict.fromkeys(serious_codes))
         doubts.insert(0, f"No pass can be given while a serious warning stands ({codes}).")
-
-    findings = [(each.verdict, each.advice) for each in vibration]
-    if not by_vibration:
-        findings.insert(0, (balance.verdict, balance.advice))
-    verdict = Verdict.worst([each for each, _ in findings] + [Verdict.TOO_CLOSE] * bool(doubts))
-    reasons = [advice for each, advice in findings if each is verdict]
+    judged: list[BalanceVerdict | VibrationVerdict] = [*vibration]
+    judged[:0] = [] if by_vibration else [outlook.verdict]
+    verdict = Verdict.worst(each.verdict for each in judged)
+    if doubts and verdict is Verdict.PASS:
+        verdict = Verdict.TOO_CLOSE
+    reasons = [each.advice for each in judged if each.verdict is verdict]
     if serious_codes and verdict is Verdict.TOO_CLOSE:
         reasons = []  # "record for longer" would not help: the fault is what makes it uncertain
-    found_g = _as_found_g(job, solution)
-    if outlook and outlook.bow:
-        came_with = grams(job.initial_runs[-1].weights if job.initial_runs else (), job.setup)
-        found_g = (middle(outlook.bare) + outlook.magnet_g + came_with).tolist()
+
+    used, planes_m = list(job.planes_in_use), job.setup_in_use.planes_m
+    sizes = KG_PER_G * np.array([plane.radius_m for plane in job.setup.planes])
+    found_kg_m = sizes * (outlook.bare + outlook.magnet_g + outlook.came_with_g)
+    u95_kg_m = sizes * [each.u95 for each in outlook.solution.corrections]
     return Outcome(
         verdict=verdict,
         summary=" ".join(reasons + doubts),
         runs=runs,
-        before=_judged(job, found_g, [each.u95 for each in solution.corrections]),
-        balance=balance,
-        places=("bearing A", "bearing B") if job.setup_in_use.planes_m else places,
+        before=judge_balance(
+            job.tolerance,
+            found_kg_m[used].tolist(),
+            u95_kg_m=u95_kg_m[used].tolist(),
+            planes_m=planes_m,
+        ),
+        balance=outlook.verdict,
+        places=("bearing A", "bearing B")
+        if planes_m
+        else tuple(job.setup.planes[k].name for k in used),
         vibration=tuple(vibration),
         doubts=tuple(doubts),
         by_vibration=by_vibration,
-        chance=chance,
-        rig=solution.rig.summary if solution.rig else "",
-        found_kg_m=tuple(
-            mass * KG_PER_G * plane.radius_m
-            for mass, plane in zip(found_g, job.setup.planes, strict=True)
-        ),
+        chance=outlook.chance,
+        rig=outlook.rig.summary,
+        found_kg_m=tuple(found_kg_m.tolist()),
     )

@@ -5,27 +5,28 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from truespin.balance.fit.speeds import SAME_SPEED, speed_gap
+from truespin.balance.speeds import SAME_SPEED, speed_gap
 from truespin.codes import Code, is_serious
-from truespin.jobs.flow.outlook import Outlook
 from truespin.jobs.flow.plausibility import doubt_about, seems_too_heavy
-from truespin.jobs.flow.safety import too_rough_to_spin, was_too_rough
-from truespin.jobs.flow.trials import base_weights
+from truespin.jobs.flow.roughness import was_too_rough
 from truespin.jobs.model.presets import why_not_drill
 from truespin.jobs.model.records import JobRecord
 from truespin.jobs.model.runs import JobRun, RunKind
-from truespin.jobs.model.weights import same_weights, without
 from truespin.jobs.wording import Wording
 from truespin.notice import Notice
 from truespin.units import Units
 
+GATE_CODES = (Code.UNSAFE_WEIGHTS, Code.HEAVY_TRIAL, Code.CUT_FALLS_SHORT)
+
 
 @dataclass(frozen=True)
 class Remedy:
-    """`apply` takes the job that raised the warning and returns it put right."""
+    """`apply` takes the job that raised the warning and returns it put right. The `id` says
+    what it does, and does not depend on which other remedies are on offer."""
 
     summary: str
     apply: Callable[[Any], Any]
+    id: str = ""
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,8 @@ class JobWarning(Notice):
 
     @property
     def is_question(self) -> bool:
-        """Whether its remedies are all the answers that there are."""
-        return self.code in (Code.IMPLAUSIBLE_SETUP, Code.UNSAFE_WEIGHTS, Code.NEVER_DRILL)
+        """Whether it is about what is to come, rather than about the runs so far."""
+        return self.code in (Code.IMPLAUSIBLE_SETUP, Code.NEVER_DRILL, *GATE_CODES)
 
     @property
     def may_be_misentered(self) -> bool:
@@ -46,10 +47,18 @@ class JobWarning(Notice):
         return self.code == Code.INCONSISTENT_RUNS
 
 
+def leave_out(summary: str, *numbers: int) -> Remedy:
+    return Remedy(summary, lambda job: job.drop(*numbers), f"drop-{'-'.join(map(str, numbers))}")
+
+
 def measure_again(job: JobRecord, run: JobRun) -> tuple[Remedy, ...]:
     if not job.can_redo(run.number) or was_too_rough(job, run):
-        return (Remedy(f"Leave out {run.title}", lambda job: job.drop(run.number)),)
-    return (Remedy(f"Measure {run.title} again", lambda job: job.redo(run.number)),)
+        return (leave_out(f"Leave out {run.title}", run.number),)
+    return (
+        Remedy(
+            f"Measure {run.title} again", lambda job: job.redo(run.number), f"redo-{run.number}"
+        ),
+    )
 
 
 def run_warnings(job: JobRecord) -> Iterator[JobWarning]:
@@ -98,35 +107,29 @@ def speed_warnings(job: JobRecord) -> Iterator[JobWarning]:
 def setup_warnings(job: JobRecord) -> Iterator[JobWarning]:
     """Once a weight has been tried, the rotor's own answer counts for more than its mass."""
     if reason := why_not_drill(job.setup):
-        adding = job.setup.changed(planes=[plane.changed(drill=None) for plane in job.setup.planes])
-        remedy = Remedy("Add weights instead", lambda job: job.changed(setup=adding))
-        yield JobWarning(Code.NEVER_DRILL, reason, True, (remedy,))
+        yield JobWarning(Code.NEVER_DRILL, reason, True, (add_weights_instead(job),))
     tried = any(run.kind is not RunKind.INITIAL for run in job.runs)
     if tried or Code.IMPLAUSIBLE_SETUP in job.accepted or not (doubt := doubt_about(job.setup)):
         return
     accepted = (*job.accepted, Code.IMPLAUSIBLE_SETUP.value)
-    remedies = [Remedy("It is right as it is entered", lambda job: job.changed(accepted=accepted))]
+    remedies = [
+        Remedy(
+            "It is right as it is entered",
+            lambda job: job.changed(accepted=accepted),
+            "setup-is-right",
+        )
+    ]
     if seems_too_heavy(job.setup):
-        slip = 1000 if job.setup.units is Units.METRIC else 16  # grams for kg, or ounces for lb
-        lighter = job.setup.changed(rotor_mass_kg=job.setup.rotor_mass_kg / slip)
+        times = 1000 if job.setup.units is Units.METRIC else 16  # grams for kg, or ounces for lb
+        lighter = job.setup.changed(rotor_mass_kg=job.setup.rotor_mass_kg / times)
         summary = f"The rotor weighs {Wording(lighter).mass(lighter.rotor_mass_kg)}"
-        remedies.insert(0, Remedy(summary, lambda job: job.changed(setup=lighter)))
+        remedies.insert(0, Remedy(summary, lambda job: job.changed(setup=lighter), "lighter-rotor"))
     yield JobWarning(Code.IMPLAUSIBLE_SETUP, doubt, True, tuple(remedies))
 
 
-def spin_warnings(job: JobRecord, outlook: Outlook | None) -> Iterator[JobWarning]:
-    if job.plan is None or not (times := too_rough_to_spin(job, outlook, job.plan.weights)):
-        return
-    safe = base_weights(job)
-    if same_weights(safe, job.plan.weights):
-        return
-    message = (
-        f"Do not run the rotor with {Wording(job.setup).weights(without(job.plan.weights, safe))}: "
-        f"it would shake about {times:.0f} times as hard as it did when found. If that is not "
-        "what you fitted, enter the weights again."
-    )
-    remedy = Remedy("Give up these weights", lambda job: job.changed(plan=None))
-    yield JobWarning(Code.UNSAFE_WEIGHTS, message, True, (remedy,))
+def add_weights_instead(job: JobRecord) -> Remedy:
+    adding = job.setup.changed(planes=[plane.changed(drill=None) for plane in job.setup.planes])
+    return Remedy("Add weights instead", lambda job: job.changed(setup=adding), "add-weights")
 
 
 def failure_warning(job: JobRecord, message: str) -> JobWarning:

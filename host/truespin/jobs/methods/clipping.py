@@ -22,7 +22,7 @@ class Clipping(CorrectionMethod):
     name = "clipping"
     verb = "clip on"
     caution = "Use the trailing edge, or tape a coin firmly on top. Stand on a steady ladder."
-    doubt = 0.6
+    misplacement = 0.6
     fields = (
         Field(
             "clip", "Mass of a clip", "One balancing clip, or one coin with its tape.",

@@ -17,12 +17,12 @@ _LENGTH = amount(Quantity.LENGTH)
 _NAMES = {density: name for name, density in DENSITIES_KG_M3.items()}
 _MATERIAL = Kind(lambda text, _: density_of(text), lambda d, _: _NAMES.get(d, f"{d / 1e3:g}"), 7850)
 _LEAST_DEPTH_M = 1e-4
+_MOST_PUTTY_KG = 0.01
 
 
 class Drilling(CorrectionMethod):
     name = "drilling"
     verb, done, symbol, caution = "drill", "drilled", "◉", "Keep clear of any winding."
-    for_trial = "Putty serves well: weigh it, and press it firmly into a slot or inside a rim."
     fields = (
         Field(
             "bit", "Drill bit", "The diameter of the drill bit.",
@@ -88,6 +88,11 @@ class Drilling(CorrectionMethod):
             tip_deg=bit.tip_angle_deg,
         )
 
+    def for_trial(self, weight: Weight) -> str:
+        if weight.mass_kg > _MOST_PUTTY_KG:
+            return "That is too heavy for putty. Bolt or clamp it on, and weigh it with its fixing."
+        return "Putty will do: weigh it, and press it firmly into a slot or inside a rim."
+
     def made(self, weight: Weight) -> bool:
         return weight.removed
 
@@ -115,7 +120,8 @@ class Drilling(CorrectionMethod):
     def caption(self, alike: Sequence[Weight]) -> list[str]:
         if not (depth_m := alike[0].depth_m):
             return super().caption(alike)
-        return [*[f"{len(alike)} holes"] * (len(alike) > 1), f"{self.length(depth_m)} deep"]
+        deep = f"{self.length(depth_m)} deep"
+        return [f"{len(alike)} holes", deep] if alike[1:] else [deep]
 
     def notes(self) -> list[str]:
         where = "into the rim," if self.bit.radial else "in the face,"

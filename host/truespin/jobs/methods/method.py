@@ -23,9 +23,9 @@ class CorrectionMethod(ABC):
 
     `fields` are its own part of the set-up; keep their values in `plane.settings`. The `verb`
     and the `symbol` stand for its work in words and in pictures, and `done` is that work once it
-    is part of the rotor. The `caution` follows each of its instructions, and `for_trial` those
-    for a trial. Its pieces land `doubt` times as far off as a weight that is stuck on by hand. With
-    `moves`, they are never added or taken off, only moved.
+    is part of the rotor. The `caution` follows each of its instructions. Its pieces land
+    `misplacement` times as far off as a weight that is stuck on by hand. With `moves`, they
+    are never added or taken off, only moved.
     """
 
     name: ClassVar[str]
@@ -34,8 +34,7 @@ class CorrectionMethod(ABC):
     done: ClassVar[str] = "leave"
     symbol: ClassVar[str] = "●"
     caution: ClassVar[str] = "Fix each weight so that it cannot fly off."
-    for_trial: ClassVar[str] = ""
-    doubt: ClassVar[float] = 1.0
+    misplacement: ClassVar[float] = 1.0
     moves: ClassVar[bool] = False
 
     setup: Setup
@@ -119,6 +118,10 @@ class CorrectionMethod(ABC):
         """A piece as it really is, now that the set-up has been put right."""
         return weight
 
+    def for_trial(self, weight: Weight) -> str:
+        """How to fix a trial weight, if not as the `caution` says."""
+        return ""
+
     def advice(self, put_on: Sequence[Weight]) -> str:
         """What else a user needs to know to make this correction."""
         return ""
@@ -131,7 +134,7 @@ class CorrectionMethod(ABC):
         """Refuse what a user says is in the plane, if it cannot be."""
 
     def check_entered(self, text: str, weights: Sequence[Weight]) -> None:  # noqa: B027
-        """Refuse what a user typed instead of this method's work, if it is a likely slip."""
+        """Refuse what a user typed instead of this method's work, if it is a likely mistake."""
 
     def alike(self, weight: Weight) -> Hashable | None:
         """Pieces with the same key are named together; None keeps a piece by itself."""
@@ -139,7 +142,7 @@ class CorrectionMethod(ABC):
 
     def describe(self, alike: Sequence[Weight]) -> str:
         """What the pieces are, but not where: `2.5 g`."""
-        return self.mass(abs(alike[0].mass_kg)) + " removed" * alike[0].removed
+        return self.mass(abs(alike[0].mass_kg)) + (" removed" if alike[0].removed else "")
 
     def caption(self, alike: Sequence[Weight]) -> list[str]:
         """The same beside a picture, as phrases that a line may break between."""

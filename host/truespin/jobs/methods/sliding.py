@@ -44,7 +44,7 @@ class Sliding(CorrectionMethod):
     name = "sliding"
     verb, done = "slide", "leave"
     caution = "Lock each weight's screw, and put the guard back."
-    doubt, moves = 0.15, True
+    misplacement, moves = 0.15, True
     fields = (
         Field(
             "sliding", "Sliding weights", "How many the flange has, and the mass of one: 3x12.",

@@ -17,7 +17,6 @@ class Welding(CorrectionMethod):
     name = "welding"
     verb = "weld on"
     caution = "While you weld, unplug the sensors and clamp the earth lead to the drum itself."
-    for_trial = "Bolt it on with a locking nut, and weigh it with its bolt and nut."
     fields = (
         Field(
             "weld", "Mass of a weld",
@@ -50,6 +49,9 @@ class Welding(CorrectionMethod):
         return there + tuple(
             self.adopted(self.weight(round(p.mass, 12), p.angle_deg)) for p in plates
         )
+
+    def for_trial(self, weight: Weight) -> str:
+        return "Bolt it on with a locking nut, and weigh it with its bolt and nut."
 
     def made(self, weight: Weight) -> bool:
         return weight.welded

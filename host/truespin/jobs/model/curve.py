@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from truespin.balance.fit.speeds import speed_gap
+from truespin.balance.speeds import speed_gap
 from truespin.errors import InputError
 from truespin.jobs.model.schema import Positive, Stored
 from truespin.jobs.model.setup import MAX_POINTS, PointReading

@@ -32,8 +32,9 @@ class Preset:
     never_drill: str = ""
     tach: bool = True
     seen_from: str = "the drive end"
-    to_start: str = "Close the guard, stand clear"
+    to_start: str = "Close the guard, and stand clear"
     to_stop: str = "Switch off, and see for yourself that the rotor has stopped."
+    to_record: str = ""
     usual: tuple[tuple[str, str], ...] = ()
 
     def setup(
@@ -120,7 +121,7 @@ PRESETS = {
             position_name="blade",
             correction="clipping",
             seen_from="below",
-            to_start="Move the ladder away, stand clear",
+            to_start="Move the ladder away, and stand clear",
             never_drill=BLADE_BREAKS,
         ),
         Preset(
@@ -130,7 +131,7 @@ PRESETS = {
             planes=2,
             heavy_kg=1000.0,
             correction="welding",
-            to_start="Check that the sensors are plugged in, clear everyone away",
+            to_start="Check that the sensors are plugged in, and clear everyone away",
             to_stop="Stop the engine, take out the key, and see that the drum has stopped.",
         ),
         Preset(
@@ -139,6 +140,8 @@ PRESETS = {
             grade=6.3,
             planes=1,
             tach=False,
+            to_start="Fix the phone in its place, and stand clear",
+            to_record="Record ten seconds of steady running only: use a timed run in phyphox.",
         ),
         Preset(name="other", description="Any other rigid rotor", grade=6.3, planes=2),
     )
@@ -161,9 +164,13 @@ def preset_named(name: str) -> Preset:
     raise InputError(f"There is no preset '{name}'. Use {PRESET_NAMES}.")
 
 
+def preset_of(setup: Setup) -> Preset:
+    return PRESETS.get(setup.preset, PRESETS["other"])
+
+
 def why_not_drill(setup: Setup) -> str:
     """Empty unless the set-up drills something that must never be."""
     if not any(plane.drill for plane in setup.planes):
         return ""
     blades = any(p.drill and p.positions_deg and p.position_name == "blade" for p in setup.planes)
-    return PRESETS.get(setup.preset, PRESETS["other"]).never_drill or BLADE_BREAKS * blades
+    return preset_of(setup).never_drill or (BLADE_BREAKS if blades else "")

@@ -5,7 +5,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import AwareDatetime, Field, model_validator
 
-from truespin.balance.fit.speeds import SAME_SPEED, speed_gap, usual_speed
+from truespin.balance.policy import POLICY
+from truespin.balance.speeds import SAME_SPEED, speed_gap, usual_speed
 from truespin.errors import InputError
 from truespin.jobs.model.calibration import StoredCalibration
 from truespin.jobs.model.curve import StoredResonance
@@ -22,6 +23,7 @@ class JobRecord(Stored):
     """`on_rotor` is what the user last confirmed as fitted, whether or not it has been measured.
 
     `accepted` holds the codes of serious warnings that the user chose to go on in spite of.
+    `cleared` is the one set of weights that the user chose to run although it was questioned.
     `trim_wanted` is set when the user asks for another trim although the job could end.
     `simulated_as` is the set-up that a simulated rotor was made from, if it has changed since.
     """
@@ -37,6 +39,7 @@ class JobRecord(Stored):
     trim_wanted: bool = False
     simulated_as: Setup | None = None
     proof: Proof | None = None
+    cleared: Weights | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -76,6 +79,12 @@ class JobRecord(Stored):
     @property
     def initial_runs(self) -> tuple[JobRun, ...]:
         return tuple(run for run in self.kept_runs if run.kind is RunKind.INITIAL)
+
+    @property
+    def came_with(self) -> Weights:
+        """What was on the rotor when it was first measured."""
+        initial = self.initial_runs or [run for run in self.runs if run.kind is RunKind.INITIAL]
+        return initial[-1].weights if initial else ()
 
     @property
     def planes_in_use(self) -> tuple[int, ...]:
@@ -150,7 +159,7 @@ class JobRecord(Stored):
             return self.overlap_rpm[-1]
         speeds = speeds or [run.rpm for run in runs if run.rpm]
         # A motor may run well below its nameplate speed, so that only breaks a tie.
-        return usual_speed(speeds + [speed_rpm] * (len(speeds) in (0, 2)))
+        return usual_speed([*speeds, speed_rpm] if len(speeds) in (0, 2) else speeds)
 
     @property
     def coasts(self) -> bool:
@@ -201,7 +210,8 @@ class JobRecord(Stored):
     def most_runs(self) -> int:
         """After so many, more are not likely to settle it. A trim with no tach takes four."""
         no_phase = bool(self.runs) and not self.runs[-1].has_phase
-        each_speed = 13 if no_phase else max(10, 8 + len(self.setup.planes))
+        each_speed = POLICY.most_runs + max(0, len(self.setup.planes) - 2)
+        each_speed = POLICY.most_runs_without_phase if no_phase else each_speed
         return each_speed * max(1, len(self.speeds_rpm))
 
     @property

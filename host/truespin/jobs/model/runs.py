@@ -40,7 +40,8 @@ class JobRun(Stored):
 
     `number` is never used twice. `sensors` describes the measuring set-up, and is empty for typed
     readings. `recording` is the SHA-256 of the raw recording's file. A coast-down has a
-    `curve`, and its `readings` and `rpm` are those of the curve's top speed.
+    `curve`, and its `readings` and `rpm` are those of the curve's top speed. It is `overridden`
+    if its weights were questioned, and the user went on regardless.
     """
 
     number: Annotated[int, Field(ge=1, le=MAX_RUNS)]
@@ -57,6 +58,7 @@ class JobRun(Stored):
     recording: Annotated[str, Field(pattern="^[0-9a-f]{64}$")] | None = None
     dropped: bool = False
     curve: Curve | None = None
+    overridden: bool = False
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -153,6 +153,7 @@ class Setup(Stored):
     `vibration_limit_m_s` is an agreed limit on the 1x, rms, at every point and speed.
     `magnet_kg` is a tach magnet that comes off after the job, nearest the plane of that number.
     With `coast`, a live run waits for a coast-down even if the speed is steady at first.
+    `axial_axis` is the sensors' axis that lies along the shaft: see `points_named`.
     """
 
     name: Name
@@ -173,6 +174,7 @@ class Setup(Stored):
     angles: Angles = Angles.AGAINST_ROTATION
     units: Units = Units.METRIC
     axes: Literal["x", "y", "z", "xy", "xz", "yz", "xyz"] = "x"
+    axial_axis: Literal["x", "y", "z", "no axis"] | None = None
     tach: bool = True
     coast: bool = False
     magnet_kg: Positive | None = None

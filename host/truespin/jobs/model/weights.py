@@ -39,10 +39,12 @@ class Weight(Stored):
 
 def unbalances(weights: Iterable[Weight], planes: int) -> tuple[complex, ...]:
     """The sum of the weights in each plane, in kg·m against rotation."""
-    totals = [0j] * planes
+    totals, sizes = [0j] * planes, [0.0] * planes
     for weight in weights:
         totals[weight.plane] += weight.unbalance_kg_m
-    return tuple(totals)
+        sizes[weight.plane] += abs(weight.unbalance_kg_m)
+    # Weights that cancel make nothing, rather than a rounding error that might pass for a trial.
+    return tuple(t if abs(t) > 1e-9 * size else 0j for t, size in zip(totals, sizes, strict=True))
 
 
 def without(weights: Iterable[Weight], others: Iterable[Weight]) -> tuple[Weight, ...]:

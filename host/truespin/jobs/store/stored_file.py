@@ -10,7 +10,7 @@ from truespin.errors import InputError, TruespinError
 from truespin.formats import write_atomically
 from truespin.jobs.model.schema import Stored
 
-VERSION = 2
+VERSION = 3
 MAX_BYTES = 32 * 2**20
 
 _Content = TypeVar("_Content", bound=Stored)

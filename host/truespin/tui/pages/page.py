@@ -11,6 +11,7 @@ from truespin.bench.snapshot import Snapshot
 from truespin.errors import TruespinError
 from truespin.jobs import Job
 from truespin.measure import Recording
+from truespin.presenter.view import View
 from truespin.tui.lifetime import still_there
 
 T = TypeVar("T")
@@ -20,14 +21,15 @@ class Page(Container):
     """Only the page on show is told of the job and the bench."""
 
     job: Job
+    view: View
     snapshot: Snapshot | None = None
     views = 1
     """Planes and sensors are drawn two at a time, and this is how many such views there are."""
     _view = 0
 
-    def show_job(self, job: Job) -> None:
+    def show_job(self, job: Job, view: View) -> None:
         if job is not getattr(self, "job", None):
-            self.job = job
+            self.job, self.view = job, view
             self.draw_job()
 
     def show_bench(self, snapshot: Snapshot) -> None:

@@ -7,6 +7,7 @@ from textual.containers import Container, VerticalScroll
 from textual.content import Content
 
 from truespin.jobs import Job, Outcome, Wording, unbalances
+from truespin.presenter.view import Gauge, VerdictView, View
 from truespin.standards import Verdict
 from truespin.tui.pages.page import Page
 from truespin.tui.text import Text, lines, plain
@@ -19,53 +20,34 @@ _MOST_LISTED = 4
 _MARGIN_COLUMNS = 11  # the frame, its padding, a scroll bar and the symbols
 
 
-def gauge(value: float, u95: float, limit: float, width: int, colour: str) -> Content:
-    """A bar with its uncertainty shaded, and the limit at two thirds of the way."""
+def _bar(gauge: Gauge, width: int, colour: str) -> Content:
+    """With its uncertainty shaded, and the limit at two thirds of the way."""
     at_limit = 2 * width // 3
-    solid = min(width, max(1, round(at_limit * value / limit)))
-    shaded = max(solid, round(min(width, at_limit * (value + u95) / limit)))
+    solid = min(width, max(1, round(at_limit * gauge.value)))
+    shaded = max(solid, round(min(width, at_limit * (gauge.value + gauge.u95))))
     bar = plain("█" * solid + "░" * (shaded - solid), colour) + plain("·" * (width - shaded), FAINT)
-    return bar[:at_limit] + plain("┃") + bar[at_limit:] + plain("▶" * (value > 1.5 * limit), colour)
-
-
-def _gauges(job: Job, outcome: Outcome, width: int) -> Iterator[Content]:
-    words = Wording(job.setup)
-    rows = [
-        (place, each.verdict, (each.residual_kg_m, each.u95_kg_m, each.permitted_kg_m))
-        for place, each in zip(outcome.places, outcome.balance.planes, strict=True)
-    ]
-    figures = [words.residual(each).replace(" left", "") for each in outcome.balance.planes]
-    for level in outcome.vibration:
-        velocity, limit = level.velocity_m_s, level.limit_m_s
-        rows.append(("vibration", level.verdict, (velocity, level.u95_m_s, limit)))
-        figures.append(f"{words.velocity(velocity)} rms, {words.velocity(limit)} permitted")
-    name_width = max(len(name) for name, _, _ in rows)
-    bar_width = max(9, width - name_width - max(map(len, figures)) - _MARGIN_COLUMNS)
-    for (name, verdict, amounts), text in zip(rows, figures, strict=True):
-        symbol, colour = _LOOKS[verdict]
-        bar = gauge(*amounts, bar_width, colour)
-        yield plain(f"{symbol} ", colour) + plain(f"{name:<{name_width}} ") + bar + f" {text}"
-
-
-def _story(job: Job, outcome: Outcome) -> Iterator[Content]:
-    words = Wording(job.setup)
-    before = (
-        f"{words.unbalance(each.residual_kg_m)} in {place}"
-        for place, each in zip(outcome.places, outcome.before.planes, strict=True)
+    return (
+        bar[:at_limit]
+        + plain("┃")
+        + bar[at_limit:]
+        + plain("▶" if gauge.value > 1.5 else "", colour)
     )
-    yield plain("Before: ", MUTED) + plain("; ".join(before) + ".")
-    fitted = words.weights(job.on_rotor)
-    if len(job.on_rotor) > _MOST_LISTED:
-        holes = sum(weight.removed for weight in job.on_rotor)
-        counts = {"weight": len(job.on_rotor) - holes, "hole": holes}
-        fitted = " and ".join(f"{n} {noun}{'s' * (n > 1)}" for noun, n in counts.items() if n)
-        fitted += ", listed in tab 3 and in the report"
-    yield plain("On the rotor now: ", MUTED) + plain(f"{fitted}.")
-    if outcome.rig:
-        yield plain(outcome.rig)
-    for each in job.proof_findings:
-        symbol, colour = _LOOKS[Verdict.PASS if each.passed else Verdict.FAIL]
-        yield plain(f"{symbol} {each.test}, {each.plane}: ", colour) + plain(each.summary)
+
+
+def _result(view: View, shown: VerdictView, width: int) -> Iterator[Content]:
+    name_width = max(len(gauge.name) for gauge in shown.gauges)
+    text_width = max(len(gauge.text) for gauge in shown.gauges)
+    for gauge in shown.gauges:
+        symbol, colour = _LOOKS[gauge.verdict]
+        bar = _bar(gauge, max(9, width - name_width - text_width - _MARGIN_COLUMNS), colour)
+        yield plain(f"{symbol} ", colour) + f"{gauge.name:<{name_width}} " + bar + f" {gauge.text}"
+    fitted = "; ".join(view.on_rotor) or "no weights"
+    if len(view.on_rotor) > _MOST_LISTED:
+        fitted = f"{len(view.on_rotor)} weights or holes, listed in tab 3 and in the report"
+    yield plain("\nOn the rotor now: ", MUTED) + plain(f"{fitted}.")
+    for verdict, text in shown.notes:
+        symbol, colour = _LOOKS[verdict] if verdict else ("", "")
+        yield plain(f"{symbol} {text}".lstrip(), colour)
 
 
 def _truth_table(job: Job, outcome: Outcome, hidden_kg_m: tuple[complex, ...]) -> Iterator[Content]:
@@ -101,30 +83,24 @@ class VerdictPage(Page):
             self.draw_job()
 
     def draw_job(self) -> None:
-        job = self.job
-        if (outcome := job.outcome) is None:
+        job, shown = self.job, self.view.verdict
+        if (outcome := job.outcome) is None or shown is None:
             return
-        symbol, _ = _LOOKS[outcome.verdict]
         banner = self.query_one("#banner", Text)
-        banner.set_classes(outcome.verdict.value)
-        met = outcome.balance.grade_achieved if outcome.ending and not outcome.doubts else None
-        instead = f"  ·  it meets G{met:g}" if met and met > job.setup.grade else ""
-        banner.show(f"{symbol}  {outcome.label.upper()}  ·  grade G{job.setup.grade:g}{instead}")
+        banner.set_classes(shown.verdict.value)
+        banner.show(f"{_LOOKS[shown.verdict][0]}  {shown.banner}")
 
-        words, figures = Wording(job.setup), self.query(Figure)
-        planes = list(zip(outcome.places, outcome.balance.planes, strict=True))
+        planes, figures = [gauge for gauge in shown.gauges if gauge.amount], self.query(Figure)
         for index, figure in enumerate(figures):
             figure.display = index < len(planes) <= len(figures)
             if figure.display:
-                place, plane = planes[index]
-                amount, unit = words.unbalance(plane.residual_kg_m).split()
-                figure.show(f"{unit} left in {place}", amount)
+                figure.show(
+                    f"{planes[index].unit} left in {planes[index].name}", planes[index].amount
+                )
 
         result = self.query_one("#result", Text)
         result.border_title = "unbalance left, against the limit ┃"
-        result.show(
-            lines(*_gauges(job, outcome, self.size.width), plain(""), *_story(job, outcome))
-        )
+        result.show(lines(*_result(self.view, shown, self.size.width)))
 
         truth = self.query_one("#truth", Text)
         truth.display = bool(self.hidden_kg_m)

@@ -6,13 +6,10 @@ from textual.app import ComposeResult
 from textual.containers import VerticalScroll
 from textual.widgets import OptionList
 
-from truespin.jobs import Action, Job, Remedy
+from truespin.presenter.view import Offer
 from truespin.tui.pages.page import Page
 from truespin.tui.text import Text, lines, plain
 from truespin.tui.theme import BAD, MUTED, WEIGHT
-
-RESTATE = Remedy("A weight was not where I said: enter where it really is", lambda job: job)
-"""This one needs the user's word, so the screen answers it with a form."""
 
 
 class Remedies(OptionList, inherit_bindings=False):
@@ -22,8 +19,6 @@ class Remedies(OptionList, inherit_bindings=False):
 
 
 class WarningsPage(Page):
-    _remedies: tuple[Remedy, ...] = ()
-
     def compose(self) -> ComposeResult:
         with VerticalScroll(classes="card prose", can_focus=False) as card:
             card.border_title = "warnings"
@@ -33,16 +28,13 @@ class WarningsPage(Page):
         yield remedies
 
     @property
-    def remedy(self) -> Remedy | None:
+    def choice(self) -> Offer | None:
         index = self.query_one(Remedies).highlighted
-        return None if index is None else self._remedies[index]
+        return None if index is None else self.view.choices[index]
 
     def draw_job(self) -> None:
-        job = self.job
-        # What holds the job up comes before what the user has already let pass.
-        warnings = sorted(job.warnings, key=lambda warning: warning.code in job.accepted)
         parts = []
-        for warning in warnings:
+        for warning in self.view.warnings:
             heading, colour = ("✗ Serious", BAD) if warning.serious else ("! Note", WEIGHT)
             parts += [
                 plain(heading, f"bold {colour}") + plain(f"  {warning.code}", MUTED),
@@ -51,13 +43,7 @@ class WarningsPage(Page):
             ]
         self.query_one(Text).show(lines(*parts[:-1]) if parts else "There are no warnings.")
 
-        remedies = {each.summary: each for warning in warnings for each in warning.remedies}
-        self._remedies = tuple(remedies.values())
-        if any(warning.may_be_misentered for warning in warnings):
-            self._remedies += (RESTATE,)
-        if job.step.action is Action.REVIEW and not warnings[0].is_question:
-            self._remedies += (Remedy("Go on regardless: no pass will be given", Job.proceed),)
-        menu = self.query_one(Remedies)
-        menu.set_options(plain(remedy.summary) for remedy in self._remedies)
-        menu.display = bool(self._remedies)
-        menu.highlighted = 0 if self._remedies else None
+        menu, choices = self.query_one(Remedies), self.view.choices
+        menu.set_options(plain(choice.label) for choice in choices)
+        menu.display = bool(choices)
+        menu.highlighted = 0 if choices else None

@@ -15,7 +15,7 @@ from textual.widgets.input import Selection
 
 from truespin.errors import TruespinError
 from truespin.jobs.model.field import AnswerError, Answers
-from truespin.tui.forms.question import Question
+from truespin.presenter.question import Question
 from truespin.tui.lifetime import still_there
 from truespin.tui.text import Text, plain
 from truespin.tui.theme import ACCENT, BAD, MUTED

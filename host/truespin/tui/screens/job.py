@@ -1,5 +1,6 @@
 """The bench screen: lamps on top, a page in the middle, and the next thing to do at the bottom."""
 
+from dataclasses import replace
 from typing import ClassVar
 
 from textual import on
@@ -9,8 +10,9 @@ from textual.containers import Horizontal, VerticalScroll
 from textual.widgets import ContentSwitcher, OptionList
 
 from truespin.bench.snapshot import Snapshot
-from truespin.jobs import Action, Job
-from truespin.jobs.flow.proving import why_not_prove
+from truespin.jobs import Action
+from truespin.presenter.presenter import Presenter
+from truespin.presenter.status import Status, Tone
 from truespin.tui.lifetime import still_there
 from truespin.tui.pages.charts import BodePage, SpectrumPage, WavePage
 from truespin.tui.pages.diagnosis import DiagnosisPage
@@ -18,18 +20,16 @@ from truespin.tui.pages.live import LivePage
 from truespin.tui.pages.page import Page
 from truespin.tui.pages.runs import RunsPage
 from truespin.tui.pages.verdict import VerdictPage
-from truespin.tui.pages.warnings import RESTATE, WarningsPage
+from truespin.tui.pages.warnings import WarningsPage
 from truespin.tui.pages.weights import WeightsPage
-from truespin.tui.prompt import Prompt, Situation, prompt_for
 from truespin.tui.screens.job_actions import JobActions
-from truespin.tui.session import Session
-from truespin.tui.station import Station
 from truespin.tui.widgets.key_bar import KeyBar, TabBar
 from truespin.tui.widgets.next_panel import NextPanel
 from truespin.tui.widgets.status_bar import StatusBar
 from truespin.tui.widgets.trail import Sidebar
 
 _FRAMES_PER_S = 13
+_SHOW_STEP = "show-step"
 _TABS = ("job", "live", "runs", "wave", "spectrum", "bode", "diagnosis", "warnings")
 _STEP_PAGES = {
     Action.MEASURE: "live",
@@ -43,21 +43,21 @@ class JobScreen(JobActions):
     AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "next", "Next", show=False, priority=True),
-        Binding("r", "redo", "Redo"),
-        Binding("e", "edit", "Edit"),
-        Binding("d", "drop", "Drop"),
-        Binding("m", "motor", "Motor"),
+        Binding("r", "on_run('redo')", "Redo"),
+        Binding("e", "on_run('edit')", "Edit"),
+        Binding("d", "on_run('drop')", "Drop"),
+        Binding("m", "do('motor')", "Motor"),
         Binding("v", "other_end", "Other end"),
         Binding("n", "next_view", "More"),
-        Binding("t", "type_readings", "Type"),
-        Binding("f", "load_file", "File"),
-        Binding("x", "paper", "Paper"),
-        Binding("w", "restate_weights", "Weights"),
-        Binding("a", "trim", "Trim again"),
+        Binding("t", "do('type-readings')", "Type"),
+        Binding("f", "do('load-file')", "File"),
+        Binding("x", "do('paper')", "Paper"),
+        Binding("w", "do('restate-weights')", "Weights"),
+        Binding("a", "do('trim')", "Trim again"),
         Binding("o", "prove", "Prove"),
-        Binding("u", "undo", "Undo"),
-        Binding("p", "report", "Report"),
-        Binding("s", "details", "Set-up"),
+        Binding("u", "do('undo')", "Undo"),
+        Binding("p", "do('report')", "Report"),
+        Binding("s", "do('set-up')", "Set-up"),
         Binding("escape", "leave", "Jobs", key_display="Esc"),
         Binding("question_mark", "app.help", "Help"),
         Binding("q", "app.quit", "Quit"),
@@ -68,9 +68,9 @@ class JobScreen(JobActions):
         *(Binding(str(key), f"tab('{tab}')", show=False) for key, tab in enumerate(_TABS, 1)),
     ]
 
-    def __init__(self, session: Session, station: Station) -> None:
-        super().__init__(session, station)
-        self.prompt = Prompt()
+    def __init__(self, presenter: Presenter) -> None:
+        super().__init__(presenter)
+        self.status = Status()
         self._tabs = TabBar(_TABS)
         self._tabs.active = "job"
         self._drawn: Snapshot | None = None
@@ -106,31 +106,27 @@ class JobScreen(JobActions):
     @property
     def page(self) -> Page:
         tab = self._tabs.active
-        return self._pages[_STEP_PAGES[self.job.step.action] if tab == "job" else tab]
+        return self._pages[_STEP_PAGES[self.view.action] if tab == "job" else tab]
 
     def show_job(self, *, step_page: bool = False) -> None:
-        self.job = job = self.session.job
+        presenter = self.presenter
+        self.job, self.view, self.revision = presenter.job, presenter.view, presenter.revision
         if not still_there(self):
             return
         if step_page and not isinstance(self.page, RunsPage):
             self._tabs.active = "job"
-        self._bar.show_name(job.setup.name, simulated=bool(self.station.rotor) or job.simulated)
-        self.query_one(Sidebar).show_job(job)
+        self._bar.show_name(
+            self.view.name, simulated=bool(self.station.rotor) or self.view.simulated
+        )
+        self.query_one(Sidebar).show_view(self.view)
         self._show_page()
 
     def follow_bench(self) -> None:
         station = self.station
         if not still_there(self):
             return
-        if station.failure:
-            raise station.failure
-        # A run must not slip in behind a dialog that was opened for the job as it stood.
-        free = self.is_active and not self.busy
-        station.follow(self.job, may_capture=free)
-        while station.captures:
-            asked_by, capture = station.captures.popleft()
-            if free and asked_by is self.job:
-                self.record(capture)
+        if capture := self.presenter.follow(may_capture=self.is_active and not self.busy):
+            self.record(capture)
         snapshot = station.snapshot
         if snapshot is not None and snapshot is not self._drawn and self._worth_drawing(snapshot):
             self._drawn = snapshot
@@ -150,7 +146,7 @@ class JobScreen(JobActions):
         self.query_one(ContentSwitcher).current = page.id
         if isinstance(page, VerdictPage) and (rotor := self.station.rotor):
             page.hidden_kg_m = rotor.bare_unbalance_kg_m
-        page.show_job(self.job)
+        page.show_job(self.job, self.view)
         if self._drawn:
             page.show_bench(self._drawn)
         self.set_focus(next((menu for menu in page.query(OptionList) if menu.display), None))
@@ -159,50 +155,40 @@ class JobScreen(JobActions):
 
     @on(OptionList.OptionHighlighted)
     def _show_prompt(self) -> None:
-        page = self.page
-        remedy = page.remedy if isinstance(page, WarningsPage) else None
-        situation = Situation(
-            job=self.job,
-            snapshot=self._drawn,
-            motor_on=self.station.motor_on,
-            on_job_page=self._tabs.active == "job",
-            roomy=self.has_class("-tall"),
-            remedy=remedy.summary if remedy else "",
-            save_error=self.session.save_error,
-            busy=self.busy,
-            vouched_for=self.station.vouched_for,
-        )
-        self.prompt = prompt_for(situation)
-        self._panel.show(self.prompt)
+        page, view, status = self.page, self.view, self.presenter.status
+        on_step = self._tabs.active == "job"
+        if self.busy:
+            status = status if status.tone is Tone.ALARM else Status("Working…", Tone.BUSY)
+        elif status.command == "save":
+            pass
+        elif isinstance(page, WarningsPage) and (choice := page.choice):
+            text = status.text if status.tone is Tone.ALARM else choice.label
+            status = replace(status, text=text, button="Do this", command=choice.id)
+        elif not on_step and status.command in ("fit", "report"):
+            status = replace(status, button="Show it", command=_SHOW_STEP)
+        self.status = status
+        self._panel.show(view, status, beside_step=on_step, roomy=self.has_class("-tall"))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         """The footer lists just the keys that mean something now."""
-        job: Job = self.job
-        page, doing = self.page, job.step.action
-        if action in ("redo", "edit", "drop"):
-            return isinstance(page, RunsPage) and bool(job.runs)
+        page, on_runs = self.page, isinstance(self.page, RunsPage)
+        if action == "do":
+            anywhere = parameters[0] in ("motor", "undo", "report", "set-up")
+            return self.presenter.allows(str(parameters[0])) and (anywhere or not on_runs)
         return {
-            "motor": self.station.rotor is not None,
+            "on_run": on_runs and bool(self.view.runs),
             "other_end": isinstance(page, WeightsPage),
             "next_view": page.views > 1,
-            "type_readings": doing is Action.MEASURE and not isinstance(page, RunsPage),
-            "load_file": doing is Action.MEASURE
-            and not isinstance(page, RunsPage)
-            and not self.station.rotor,
-            "paper": isinstance(page, WeightsPage),
-            "restate_weights": doing is Action.MEASURE and not isinstance(page, RunsPage),
-            "trim": doing is Action.DONE and not isinstance(page, RunsPage),
-            "prove": doing is Action.DONE
-            and not isinstance(page, RunsPage)
-            and not why_not_prove(job),
-            "undo": self.can_undo,
-            "report": bool(job.runs),
+            "prove": self.presenter.allows("prove") and not on_runs,
         }.get(action, True)
 
-    async def action_next(self) -> None:
+    def action_next(self) -> None:
         self._show_prompt()
-        if action := self.prompt.action:
-            await self.run_action(action)
+        if self.status.command == _SHOW_STEP:
+            self.action_tab("job")
+        elif self.status.command:
+            self.action_do(self.status.command)
+            self._show_prompt()
 
     def action_tab(self, tab: str) -> None:
         self.station.give_way()
@@ -225,26 +211,8 @@ class JobScreen(JobActions):
     def action_other_end(self) -> None:
         self.query_one(WeightsPage).turn_round()
 
-    def action_motor(self) -> None:
-        self.station.motor_on = not self.station.motor_on
-        self._show_prompt()
-
-    def action_remedy(self) -> None:
-        remedy = self.query_one(WarningsPage).remedy
-        if remedy is RESTATE:
-            self.edit_run(self.job.kept_runs[-1])
-        elif remedy:
-            self.change(remedy.apply)
-
-    def action_redo(self) -> None:
+    def action_on_run(self, verb: str) -> None:
         if run := self.query_one(RunsPage).chosen:
-            self.action_tab("job")
-            self.change(lambda job: job.redo(run.number))
-
-    def action_edit(self) -> None:
-        if run := self.query_one(RunsPage).chosen:
-            self.edit_run(run)
-
-    def action_drop(self) -> None:
-        if run := self.query_one(RunsPage).chosen:
-            self.change(lambda job: (job.restore if run.dropped else job.drop)(run.number))
+            if verb == "redo":
+                self.action_tab("job")
+            self.action_do(f"{'restore' if verb == 'drop' and run.dropped else verb}-{run.number}")

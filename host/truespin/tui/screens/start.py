@@ -26,14 +26,15 @@ from truespin.jobs import (
 )
 from truespin.jobs.model.field import Answers
 from truespin.jobs.setup_answers import with_answers
-from truespin.tui.forms.setup import new_job, setup_questions, sibling_questions
+from truespin.presenter.presenter import Presenter
+from truespin.presenter.setup_forms import new_job, setup_questions, sibling_questions
+from truespin.presenter.workshop import Workshop
 from truespin.tui.screens.form import FormScreen
 from truespin.tui.screens.job import JobScreen
 from truespin.tui.screens.menu import Menu, MenuScreen
 from truespin.tui.text import Text, plain
 from truespin.tui.theme import ACCENT, GOOD, MUTED, WEIGHT
 from truespin.tui.widgets.key_bar import KeyBar
-from truespin.tui.workshop import OpenJob, Workshop
 from truespin.words import sentence_case
 
 _LOOK_EVERY_S = 2.0
@@ -43,7 +44,7 @@ _LOGO = """\
  ┃ ┣┳┛┃ ┃┣╸ ┗━┓┣━┛┃┃┗┫
  ╹ ╹┗╸┗━┛┗━╸┗━┛╹  ╹╹ ╹"""
 
-Errand = Callable[[], Awaitable[OpenJob | None]]
+Errand = Callable[[], Awaitable[Presenter | None]]
 
 
 def _entry(name: str, about: str, width: int = 17) -> Content:
@@ -51,7 +52,7 @@ def _entry(name: str, about: str, width: int = 17) -> Content:
 
 
 def _about(job: RecentJob) -> str:
-    return f"{job.runs} run{'s' * (job.runs != 1)}, {job.modified:%d %b %H:%M}"
+    return f"{job.runs} run{'' if job.runs == 1 else 's'}, {job.modified:%d %b %H:%M}"
 
 
 class StartScreen(Screen[None]):
@@ -60,7 +61,7 @@ class StartScreen(Screen[None]):
         Binding("q", "app.quit", "Quit"),
     ]
 
-    def __init__(self, workshop: Workshop, first: OpenJob | None) -> None:
+    def __init__(self, workshop: Workshop, first: Presenter | None) -> None:
         super().__init__()
         self._workshop, self._first = workshop, first
         self._errands: list[Errand] = []
@@ -130,7 +131,7 @@ class StartScreen(Screen[None]):
         try:
             opened = await errand()
             while opened:
-                model = await self.app.push_screen_wait(JobScreen(*opened))
+                model = await self.app.push_screen_wait(JobScreen(opened))
                 await asyncio.to_thread(opened.close)
                 opened = await self._like(model.to_calibration) if model else None
         except (TruespinError, OSError) as error:
@@ -142,15 +143,15 @@ class StartScreen(Screen[None]):
     async def _choose(self, title: str, entries: list[Content], intro: str = "") -> int | None:
         return await self.app.push_screen_wait(MenuScreen(title, entries, intro=intro))
 
-    async def _resume(self, job: RecentJob) -> OpenJob:
+    async def _resume(self, job: RecentJob) -> Presenter:
         return await asyncio.to_thread(self._workshop.resume, job.path)
 
-    async def _earlier_job(self) -> OpenJob | None:
+    async def _earlier_job(self) -> Presenter | None:
         entries = [_entry(job.name, _about(job), 36) for job in self._recent]
         chosen = await self._choose("Earlier jobs", entries)
         return None if chosen is None else await self._resume(self._recent[chosen])
 
-    async def _simulator(self) -> OpenJob | None:
+    async def _simulator(self) -> Presenter | None:
         entries = [_entry("One plane", "a thin disc"), _entry("Two planes", "a long rotor")]
         intro = (
             "A simulated rotor with a hidden unbalance. The weights that you enter go onto it, "
@@ -159,7 +160,7 @@ class StartScreen(Screen[None]):
         chosen = await self._choose("The simulator", entries, intro)
         return None if chosen is None else await asyncio.to_thread(self._workshop.demo, chosen + 1)
 
-    async def _new_job(self, like: StoredCalibration | None = None) -> OpenJob | None:
+    async def _new_job(self, like: StoredCalibration | None = None) -> Presenter | None:
         presets = list(PRESETS.values())
         entries = [
             _entry(sentence_case(preset.name), preset.description.rpartition(": ")[2].lower(), 18)
@@ -173,7 +174,7 @@ class StartScreen(Screen[None]):
                 return opened
         return None
 
-    async def _sibling(self) -> OpenJob | None:
+    async def _sibling(self) -> Presenter | None:
         jobs = [job for job in self._recent if job.runs]
         stored = await asyncio.to_thread(stored_calibrations)
         if not jobs and not stored:
@@ -187,7 +188,7 @@ class StartScreen(Screen[None]):
             return await self._like(lambda: read_job(jobs[chosen].path).to_calibration())
         return await self._like(lambda: read_calibration(stored[chosen - len(jobs)]))
 
-    async def _like(self, calibrate: Callable[[], StoredCalibration]) -> OpenJob | None:
+    async def _like(self, calibrate: Callable[[], StoredCalibration]) -> Presenter | None:
         calibration = await asyncio.to_thread(calibrate)
         if calibration.setup is None:  # it came from a run table
             return await self._new_job(calibration)
@@ -206,7 +207,7 @@ class StartScreen(Screen[None]):
 
     async def _begin(
         self, form: Callable[..., FormScreen], make: Callable[[Answers], Job]
-    ) -> OpenJob | None:
+    ) -> Presenter | None:
         opened = None
 
         async def submit(answers: Answers) -> None:

@@ -5,15 +5,11 @@ import math
 from textual.geometry import Size
 from textual_hires_canvas import Canvas
 
+from truespin.jobs.picture import dial_point
+
 _COLUMNS_PER_ROW = 2  # a cell is twice as tall as it is wide
 _DOTS_PER_ROW = 4
 _SIDE_COLUMNS = 3  # kept for labels
-
-
-def dial_point(reach: float, bearing_deg: float) -> complex:
-    """Right is real and up is imaginary. A bearing runs clockwise from the top, as on a compass."""
-    bearing = math.radians(bearing_deg)
-    return reach * complex(math.sin(bearing), math.cos(bearing))
 
 
 class Dial(Canvas):

@@ -4,16 +4,30 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.widgets import Button
 
-from truespin.tui.prompt import Prompt, Tone
-from truespin.tui.text import Text, plain
+from truespin.jobs import Action
+from truespin.presenter.status import Status, Tone
+from truespin.presenter.view import View
+from truespin.tui.text import Text, lines, plain
 from truespin.tui.theme import ACCENT, BAD, FAINT, MUTED
 
 _BAR_COLUMNS = 12
 _STYLES = {Tone.QUIET: MUTED, Tone.BUSY: ACCENT, Tone.ALARM: f"bold {BAD}"}
 
 
+def _checklist(view: View, beside_step: bool, roomy: bool) -> tuple[str, ...]:
+    """Less what the page above already shows."""
+    if view.action is Action.REVIEW and beside_step:
+        return (view.caution,)
+    if view.action is not Action.FIT:
+        # What is known beforehand must be seen before the first run, and not only on tab 8.
+        return (*view.checklist, *(each.message for each in view.warnings if not view.runs))
+    if not beside_step:
+        return (view.checklist[0], "Tab 1 shows the weights.")
+    return (*view.brief, view.counting) if roomy else view.brief
+
+
 class NextPanel(Vertical):
-    _prompt: Prompt | None = None
+    _shown: tuple[View, Status, bool, bool] | None = None
 
     def compose(self) -> ComposeResult:
         self._instruction, self._status = Text(id="instruction"), Text(id="status")
@@ -23,20 +37,28 @@ class NextPanel(Vertical):
         yield VerticalScroll(self._instruction, id="instruction-box", can_focus=False)
         yield Horizontal(self._status, self._button, id="doing")
 
-    def show(self, prompt: Prompt) -> None:
-        earlier, self._prompt = self._prompt, prompt
-        if prompt == earlier:
+    def show(self, view: View, prompt: Status, *, beside_step: bool, roomy: bool) -> None:
+        earlier, self._shown = self._shown, (view, prompt, beside_step, roomy)
+        if earlier == self._shown:
             return
-        if earlier is None or (prompt.title, prompt.note) != (earlier.title, earlier.note):
-            self.border_title, self.border_subtitle = plain(prompt.title), plain(prompt.note)
-        if earlier is None or prompt.button != earlier.button:
+        if earlier is None or earlier[0] is not view:
+            reviewing, count = view.action is Action.REVIEW, len(view.warnings)
+            number = f"Step {view.stage + 1} of {len(view.stages)} · "
+            note = f"! {count} warning{'s' if count > 1 else ''}: press 8"
+            self.border_title = plain(
+                ("" if reviewing or not view.stages[1:] else number) + view.title
+            )
+            self.border_subtitle = plain(note if count and not reviewing else "")
+        if earlier is None or prompt.button != earlier[1].button:
             self._button.label = plain(f"Enter: {prompt.button}")
             self._button.display = bool(prompt.button)
             self._button.refresh(layout=True)
         self.set_class(prompt.tone is Tone.ALARM, "alarm")
-        self._instruction.show(prompt.instruction)
+        items = (plain(f"· {item}") for item in _checklist(view, beside_step, roomy))
+        headline = [] if view.action is Action.DONE else [plain(view.headline, "bold")]
+        self._instruction.show(lines(*headline, *items))
 
-        status = plain(prompt.status, _STYLES[prompt.tone])
+        status = plain(prompt.text, _STYLES[prompt.tone])
         if prompt.progress is not None:
             filled = round(_BAR_COLUMNS * prompt.progress)
             bar = plain("█" * filled, ACCENT) + plain("░" * (_BAR_COLUMNS - filled), FAINT)

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass, replace
 
+from truespin.jobs.picture import bearing_deg, dial_point
 from truespin.tui.theme import ACCENT, FAINT, INK, MUTED, WEIGHT
-from truespin.tui.widgets.dial import Dial, dial_point
-from truespin.tui.widgets.rotor_picture import bearing_deg
+from truespin.tui.widgets.dial import Dial
 from truespin.vectors import angle_deg
 
 _ROUND_SCALES = (1, 1.5, 2, 3, 4, 6, 8, 10)

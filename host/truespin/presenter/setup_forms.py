@@ -7,7 +7,7 @@ from truespin.jobs import PRESETS, Job, Preset, StoredCalibration
 from truespin.jobs.model.field import NO, YES, AnswerError, Answers, Field
 from truespin.jobs.setup_answers import current_answers, with_answers
 from truespin.jobs.setup_fields import setup_fields
-from truespin.tui.forms.question import Question
+from truespin.presenter.question import Question
 from truespin.units import Units
 
 _MORE = Question(

@@ -11,7 +11,7 @@ from truespin.jobs.model.field import NO, YES, Answers, amount, answer_to
 from truespin.jobs.model.weights import in_plane
 from truespin.jobs.wording import parse_reading
 from truespin.measure import Recording
-from truespin.tui.forms.question import Question
+from truespin.presenter.question import Question
 from truespin.units import Quantity, Units
 from truespin.words import sentence_case
 

@@ -4,7 +4,6 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 from threading import Lock
-from typing import NamedTuple
 
 from truespin.bench.bench import Bench
 from truespin.demo import DemoRotor, demo_setup, is_demo
@@ -12,19 +11,10 @@ from truespin.errors import InputError
 from truespin.jobs import Job, JobFolder, Setup, StorageError, find_job, new_job_path
 from truespin.jobs.store.home import demos_folder, new_demo_path
 from truespin.link import PortOpener, connect
-from truespin.tui.session import Session
-from truespin.tui.station import Station
+from truespin.presenter.presenter import Presenter
+from truespin.presenter.station import Station
 
 SIMULATOR = "sim"
-
-
-class OpenJob(NamedTuple):
-    session: Session
-    station: Station
-
-    def close(self) -> None:
-        self.station.stop()
-        self.session.close()
 
 
 def _demo_path() -> Path:
@@ -57,7 +47,7 @@ class Workshop:
             found = f"Found {board.info.board} on {board.port_name}."
             return f"{found} Sensors: {sensors or 'none'}.{tach}"
 
-    def named(self, job: str) -> OpenJob | None:
+    def named(self, job: str) -> Presenter | None:
         """The job that the command line names, or None if it is still to be set up."""
         try:
             found = find_job(job)
@@ -73,23 +63,25 @@ class Workshop:
             return None
         return self.resume(found)
 
-    def resume(self, path: Path) -> OpenJob:
-        session = Session.open(path)
-        try:
-            return OpenJob(session, self._station(session.job))
-        except BaseException:
-            session.close()
-            raise
+    def resume(self, path: Path) -> Presenter:
+        return self._on_bench(JobFolder.open(path))
 
-    def begin(self, job: Job) -> OpenJob:
+    def begin(self, job: Job) -> Presenter:
         station = self._station(job)
-        session = Session.create(self._new_job_path or new_job_path(job.setup.name), job)
+        folder = JobFolder.create(self._new_job_path or new_job_path(job.setup.name), job)
         self.new_job_name, self._new_job_path = "", None
-        return OpenJob(session, station)
+        return self._on_bench(folder, station)
 
-    def demo(self, planes: int, seed: int = 0, *, setup: Setup | None = None) -> OpenJob:
+    def demo(self, planes: int, seed: int = 0, *, setup: Setup | None = None) -> Presenter:
         job = Job(setup=setup or demo_setup(planes, seed))
-        return OpenJob(Session.create(_demo_path(), job), self._station(job))
+        return self._on_bench(JobFolder.create(_demo_path(), job))
+
+    def _on_bench(self, folder: JobFolder, station: Station | None = None) -> Presenter:
+        try:
+            return Presenter(folder, station or self._station(folder.job))
+        except BaseException:
+            folder.close()
+            raise
 
     def _station(self, job: Job) -> Station:
         made_up = job.simulated or is_demo(job.simulated_as or job.setup)

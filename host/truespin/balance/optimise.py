@@ -1,7 +1,8 @@
 """The weights that make `baseline + influence @ weights` smallest, within limits.
 
 A limit on a mass or a residual is a cone, so every problem here is convex. A short log-barrier
-method solves them in less time than it takes to import a general optimiser.
+method solves them in less time than it takes to import a general optimiser (Boyd and
+Vandenberghe, "Convex Optimization", chapter 11).
 """
 
 from dataclasses import dataclass
@@ -11,8 +12,6 @@ import numpy as np
 from truespin.arrays import Complexes, Floats
 from truespin.balance.solution import Method
 
-# Combinations of planes with less effect than this are rounding error, and get no weight.
-_RANK_TOLERANCE = 1e-6
 _GAP = 1e-8
 _NEWTON_STEPS = 60
 
@@ -41,18 +40,12 @@ class _Cones:
         return _Cones(*(np.concatenate(pair) for pair in pairs))
 
 
-def least_squares_gain(influence: Complexes, goal: Goal) -> Complexes:
-    """The matrix that takes a vibration to the unbalance that best explains it."""
-    weighted = goal.point_weights[:, None] * influence * (goal.max_mass > 0)
-    sizes = np.linalg.norm(weighted, axis=0)
-    inverse = np.divide(1, sizes, out=np.zeros_like(sizes), where=sizes > 0)
-    gain = np.linalg.pinv(weighted * inverse, _RANK_TOLERANCE) * goal.point_weights
-    return np.asarray(inverse[:, None] * gain, np.complex128)
-
-
-def best_weights(influence: Complexes, baseline: Complexes, goal: Goal) -> Complexes:
-    """Where the point limits cannot be met, the weights that come proportionally nearest."""
-    weights = -least_squares_gain(influence, goal) @ baseline
+def best_weights(
+    influence: Complexes, gain: Complexes, baseline: Complexes, goal: Goal
+) -> Complexes:
+    """`gain` is that of least squares. Where the point limits cannot be met, the weights that come
+    proportionally nearest."""
+    weights = -gain @ baseline
     residual, level = abs(baseline + influence @ weights), abs(baseline).max()
     allowed = (abs(weights) <= goal.max_mass).all() and (residual <= goal.point_limits).all()
     if allowed and (goal.method is Method.LEAST_SQUARES or residual.max() <= 1e-9 * level):

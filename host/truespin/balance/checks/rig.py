@@ -1,0 +1,101 @@
+"""What the posterior says is wrong with the rig, or with what the user wrote."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from truespin.balance.checks.mistakes import mistake_findings
+from truespin.balance.checks.speeds import MOVE_SPEED
+from truespin.balance.fit.mistakes import Mistake
+from truespin.balance.ledger import Ledger
+from truespin.balance.policy import POLICY
+from truespin.balance.rig_report import RigReport
+from truespin.balance.solution import DropRuns, Finding, Remedy, Solution
+from truespin.codes import Code
+from truespin.vectors import Angles
+
+Resolve = Callable[[Ledger], Solution]
+
+
+def disagreements(
+    ledger: Ledger, rig: RigReport, mistakes: list[Mistake], resolve: Resolve, angles: Angles
+) -> list[Finding]:
+    """A mistake is named only when it is much the likeliest explanation. Short of that the runs
+    are inconsistent, and its repair is one of the remedies."""
+    mistaken, posterior = sum(each.probability for each in mistakes), rig.posterior
+    if mistaken > POLICY.blame:
+        return mistake_findings(ledger, mistakes, resolve, angles)
+    # With one redundant run the next may decide. With more, it is time to believe the likelier.
+    suspect = mistaken > (POLICY.suspicion if posterior.regression.redundant_runs < 2 else 0.5)
+    if not suspect and rig.upset <= 0.5:
+        return [*_faults(rig)]
+
+    message = (
+        "The runs disagree by far more than a good rig's would. Either a part is loose and has "
+        "moved, the set-up has changed, or a weight or a reading is not as written. Check the "
+        "weights, bolts, bearings, sensors and tach mark. Then run twice with nothing changed: "
+        "the readings should agree within a few per cent."
+    )
+    remedies: list[Remedy] = []
+    worst = max(range(len(ledger.runs)), key=rig.spoilt)
+    if rig.spoilt(worst) > POLICY.worth_a_note:
+        name = f"'{ledger.runs[worst].name}'"
+        without = replace(ledger, runs=ledger.runs[:worst] + ledger.runs[worst + 1 :])
+        remedies.append(DropRuns(f"Leave out {name}", (worst,), without, resolve(without)))
+        message = (
+            f"The other runs agree with each other, but not with {name}. Check what was written "
+            "for it, or leave it out."
+        )
+    if suspect:
+        message += f" It may also be that {mistakes[0].description}."
+        findings = mistake_findings(ledger, mistakes, resolve, angles)
+        remedies += [remedy for finding in findings for remedy in finding.remedies]
+    # Once a run has been repeated, the posterior knows what it can, and its verdict allows for it.
+    weights = posterior.data.weights
+    sets = (weights[list(group.runs)] for group in posterior.data.groups)
+    repeated = any(len(np.unique(each, axis=0)) < len(each) for each in sets)
+    serious = suspect or not repeated
+    return [Finding(Code.INCONSISTENT_RUNS, message, tuple(remedies), serious), *_faults(rig)]
+
+
+def _faults(rig: RigReport) -> Iterator[Finding]:
+    if rig.posterior.ambiguous:
+        yield Finding(
+            Code.AMBIGUOUS_AMPLITUDES,
+            "A quite different correction fits these amplitudes as well as this one. Add a run "
+            "with the trial weight at an angle well away from those used so far.",
+        )
+    for name in rig.noisy:
+        within = rig.repeats_within(channel=rig.channels[name])
+        yield Finding(
+            Code.NOISY_POINT,
+            f"Point {name} repeats only within about {100 * within:.0f} %, so its readings count "
+            "for less than the others. Check how its sensor is fixed, and its lead.",
+        )
+    # One redundant run cannot show that anything moves from start to start.
+    if rig.loose > POLICY.worth_a_note and rig.posterior.regression.redundant_runs > 1:
+        yield Finding(
+            Code.LOOSE_PART,
+            "Something seems to be loose: the unbalance moves from one start to the next, by about "
+            f"{100 * rig.loose_share:.0f} % of what was found. No weight can cancel that. Check "
+            "the hub, set screws, keys and blades, and look for dirt or water inside the rotor.",
+        )
+    if rig.drifting > POLICY.worth_a_note:
+        yield Finding(
+            Code.DRIFT,
+            "The unbalance drifts from run to run, as if the rotor were still warming up. The "
+            "answer is for the warm rotor. For a surer one, let it run warm before each reading.",
+        )
+    if rig.non_linear > POLICY.worth_a_note:
+        yield Finding(
+            Code.NON_LINEAR,
+            "The vibration is not in proportion to the unbalance. That is allowed for, but it may "
+            "take another trim. Rubber feet, play in a bearing or a slack bolt can cause it.",
+        )
+    if rig.resonant > 0.5:
+        yield Finding(
+            Code.RESONANCE,
+            "The readings change quickly with the speed, so it seems to be close to a resonance. "
+            + MOVE_SPEED,
+        )

@@ -1,1 +1,0 @@
-"""What the forms ask, and what their answers mean. Nothing here draws."""
