@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,7 +8,9 @@ from numpy.testing import assert_allclose
 from tests.balance.ledgers import INFLUENCE, TRIALS, UNBALANCE, codes, ledger_of, one_plane, weights
 from truespin import MeasurementError
 from truespin.balance import Calibration, solve
-from truespin.vectors import Angles, polar
+from truespin.formats import read_run_table
+from truespin.jobs import PRESETS, Job, Weight
+from truespin.vectors import Angles, angle_deg, format_vector, polar
 
 CORRECTION = -UNBALANCE
 
@@ -185,3 +188,57 @@ def test_each_plane_of_a_calibration_has_its_own_gain_error():
     ledger = ledger_of([(0, 0)], influence=np.eye(2), u95=(0.0, 0.0))
     for each in solve(ledger, calibration=stored).corrections:
         assert each.u95 == pytest.approx(0.2 * each.mass, rel=0.1)
+
+
+def table(name):
+    return read_run_table(Path(__file__).parent / "tables" / f"{name}.csv")
+
+
+def test_one_noisy_probe_is_not_taken_for_swapped_planes():
+    solution = solve(table("false-swap"))
+    assert codes(solution) == ["noisy-point", "dependent-planes"]
+    assert_allclose(weights(solution.corrections), [polar(1, 200), polar(1, 260)], atol=0.03)
+
+
+def test_a_poor_point_is_named_and_counts_for_less():
+    figures = []
+    for name in ("one-point-wanders", "one-point-jumps"):
+        solution = solve(table(name))
+        (warning,) = solution.warnings
+        assert (warning.code, "Point A " in warning.message) == ("noisy-point", True)
+        assert_allclose(weights(solution.corrections), [polar(2, 220)], atol=0.01)
+        figures.append(solution.rig.repeats_within(channel=0))
+        assert solution.rig.repeats_within(channel=1) < 0.05
+    assert 0.2 < figures[0] < figures[1] / 2
+
+
+@pytest.mark.parametrize("points", ["ABCD", "AC"])
+def test_a_job_and_a_table_agree_on_the_same_runs(points):
+    runs = table("one-point-wanders").runs
+    job = Job(
+        setup=PRESETS["other"].setup(
+            name="kit", planes=1, radius_m=0.03, rotor_mass_kg=1, service_rpm=3000, grade=2.5
+        )
+    )
+    for run in runs:
+        if total := run.weights[0]:
+            at = {"mass_kg": abs(total) / 1000, "angle_deg": angle_deg(total), "radius_m": 0.03}
+            job = job.fit([Weight(plane=0, **at)])
+        read = dict(zip("ABCD", run.readings, strict=True))
+        job = job.record_typed({name: format_vector(read[name]) for name in points})
+    as_table = replace(job.ledger, runs=tuple(replace(r, pieces=None) for r in job.ledger.runs))
+    assert [each.code for each in job.warnings] == codes(solve(as_table)) == ["noisy-point"]
+
+
+def test_repeated_readings_that_scatter_are_no_fault():
+    solution = solve(table("repeated-readings"))
+    assert not any(warning.serious for warning in solution.warnings)
+    assert_allclose(weights(solution.corrections), [-0.1, -0.1j], atol=0.005)
+
+
+def test_an_axial_column_is_left_out():
+    ledger = ledger_of([0, 1], influence=[[2], [1j]], unbalance=np.array([1j]))
+    runs = [replace(run, readings=(run.readings[0], 5 + k)) for k, run in enumerate(ledger.runs)]
+    solution = solve(replace(ledger, runs=tuple(runs), points=("DE horizontal", "DE axial")))
+    assert (solution.points, codes(solution)) == (("DE horizontal",), ["axial-left-out"])
+    assert_allclose(weights(solution.corrections), [-1j], atol=1e-9)

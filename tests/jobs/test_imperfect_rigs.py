@@ -115,7 +115,7 @@ def test_scatter_does_not_hide_mirrored_angles_in_one_plane():
 
 
 def test_a_trim_that_would_cancel_the_trial_weight_asks_whether_it_is_still_on():
-    user = slips.SlippingUser.at(102, 1, []).make("A trial left on")
+    user = slips.SlippingUser.at(104, 1, []).make("A trial left on")
     job = Job(setup=user.setup)
     while len(job.runs) < 3:
         if job.step.action is Action.FIT:

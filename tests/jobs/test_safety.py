@@ -25,7 +25,7 @@ def test_each_weight_states_its_pull(cli):
     force_n = weight["mass_g"] * 1e-3 * 0.08 * (2000 * math.tau / 60) ** 2
     assert weight["force_n"] == pytest.approx(force_n)
     assert f"{force_n:.0f} N" in step["instruction"]
-    assert "kg load" in step["instruction"]
+    assert "a load of" in step["instruction"]
     assert force_n <= 0.21 * 60 * 9.81
 
 

@@ -6,9 +6,9 @@ import pytest
 
 from tests.jobs.workshop import Workshop
 from truespin.jobs import Certificate, Drill
+from truespin.jobs.picture import dial_point, picture_of
 from truespin.notice import Notice
 from truespin.report import render_report
-from truespin.jobs.picture import dial_point, picture_of
 
 
 class Page(HTMLParser):

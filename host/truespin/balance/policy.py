@@ -17,7 +17,7 @@ class Policy:
     confidence: float = _value(0.95, "Of a pass: the usual coverage of an uncertainty.")
     false_pass_cost: float = _value(50, "The rotor comes back, and the work is done again.")
     rough_run_cost: float = _value(100, "A weight may fly off, or a bearing be harmed.")
-    wrong_blame_cost: float = _value(4, "A wrong repair spoils the runs, which are made again.")
+    wrong_blame_cost: float = _value(10, "A wrong repair late in a job spoils all of its runs.")
     missed_mistake_cost: float = _value(3, "The trims chase the mistake for about so many runs.")
     worth_a_note: float = _value(0.8, "A fault is named when it is four times as likely as not.")
     most_runs: int = _value(10, "In two planes, about twice what a job usually takes.")
@@ -52,7 +52,7 @@ class Policy:
 
     @property
     def blame(self) -> float:
-        """A mistake that is more probable than this is named, rather than tested by a run."""
+        """A mistake that is more probable than this is believed."""
         return 1 - 1 / self.wrong_blame_cost
 
     @property

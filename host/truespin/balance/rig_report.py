@@ -1,5 +1,6 @@
 """How good the rig has shown itself to be."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from truespin.vectors import U95_PER_RMS
 
 # The sizes past which a fault is worth a user's attention.
 _LOOSE, _GROSS, _RESONANT = 0.01, 0.4, 10.0
+_UPSETS = (Source.OUTLIER, Source.SHIFT, Source.LOOSE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +52,11 @@ class RigReport:
 
     @property
     def loose(self) -> float:
-        return self._probability(Source.LOOSE, _LOOSE)
+        return self._any_of([Source.LOOSE], _LOOSE)
 
     @property
     def drifting(self) -> float:
-        return self._probability(Source.DRIFT)
+        return self._any_of([Source.DRIFT], 0)
 
     @property
     def non_linear(self) -> float:
@@ -62,17 +64,20 @@ class RigReport:
 
     @property
     def resonant(self) -> float:
-        return self._probability(Source.SLOPE, _RESONANT)
+        return self._any_of([Source.SLOPE], _RESONANT)
 
     @property
     def upset(self) -> float:
         """That a run read nonsense, or that much of the unbalance moved."""
-        hypotheses = self.posterior.hypotheses
-        sizes = [hypotheses.size_of(each) for each in (Source.OUTLIER, Source.SHIFT, Source.LOOSE)]
-        return hypotheses.probability(np.max(sizes, axis=0) > _GROSS)
+        return self._any_of(_UPSETS, _GROSS)
+
+    @property
+    def very_rough(self) -> float:
+        """That something changes the readings by more than a tenth from one start to the next."""
+        return self._any_of((*_UPSETS, Source.SCATTER, Source.SENSOR), 0.1)
 
     def spoilt(self, run: int) -> float:
-        return self._probability(Source.OUTLIER, _GROSS, [run])
+        return self._any_of([Source.OUTLIER], _GROSS, [run])
 
     @property
     def summary(self) -> str:
@@ -90,8 +95,9 @@ class RigReport:
             text += f" Point {name} repeats only within about {100 * within:.0f} %."
         return text
 
-    def _probability(
-        self, source: Source, above: float = 0, runs: list[int] | None = None
+    def _any_of(
+        self, sources: Sequence[Source], above: float, runs: list[int] | None = None
     ) -> float:
         hypotheses = self.posterior.hypotheses
-        return hypotheses.probability(hypotheses.size_of(source, runs) > above)
+        sizes = np.max([hypotheses.size_of(source, runs) for source in sources], axis=0)
+        return hypotheses.probability(sizes > above)

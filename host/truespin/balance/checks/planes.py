@@ -42,13 +42,15 @@ def weak_trials(ledger: Ledger, posterior: Posterior, used: Bools) -> dict[int, 
         effect, noise = trial * abs(mean.influence[:, plane]), trial * noises[:, plane]
         # Heavy pieces that nearly cancel are a trial of unknown size.
         sure_of_size = np.linalg.norm(errors[one] - errors[other]) < 2 * POLICY.trial_noise * trial
-        change = share(effect, level)
-        clear = share(noise, effect) <= POLICY.trial_noise and change >= POLICY.least_change
+        change, noise_share = share(effect, level), share(noise, effect)
+        clear = noise_share <= POLICY.trial_noise and change >= POLICY.least_change
+        # An effect that is surely not zero gives a rough answer, which the gate cuts down to size.
+        of_use = sure_of_size and change >= POLICY.least_change and U95_PER_RMS * noise_share < 1
         clear_somewhere = (noise < POLICY.trial_noise / 2 * effect) & (effect > 0.3 * level)
         if sure_of_size and (clear or clear_somewhere.any()):
             continue
         # Aim low: the true effect may be larger than it looked, by as much as the noise.
-        times = max(POLICY.good_change / (change + share(noise, level)), 5 * share(noise, effect))
+        times = max(POLICY.good_change / (change + share(noise, level)), 5 * noise_share)
         mass = float(f"{trial * np.clip(times, 2, POLICY.step_up * 2):.2g}")
         name, heavier = ledger.planes[plane], mass_text(mass, ledger.weight_unit)
         findings[plane] = Finding(
@@ -58,8 +60,7 @@ def weak_trials(ledger: Ledger, posterior: Posterior, used: Bools) -> dict[int, 
             "was on, and stayed on. If so, repeat that run with a heavier one, if the rotor can "
             "safely carry it.",
             (HeavierTrial(f"Repeat the trial in {name} with {heavier}", name, mass),),
-            # Short of this the answer is rough but of use, and the gate cuts it down to size.
-            halts=not (sure_of_size and change >= POLICY.least_change and share(noise, effect) < 0.5),
+            halts=not of_use,
         )
     return findings
 

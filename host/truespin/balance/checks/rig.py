@@ -24,12 +24,14 @@ def disagreements(
     """A mistake is named only when it is much the likeliest explanation. Short of that the runs
     are inconsistent, and its repair is one of the remedies."""
     mistaken, posterior = sum(each.probability for each in mistakes), rig.posterior
-    if mistaken > POLICY.blame:
+    # After one redundant run, naming a mistake costs only a look at the rotor. Later there are
+    # many more mistakes that might fit by chance, and more to lose by a wrong repair.
+    early = posterior.regression.redundant_runs < 2
+    if mistaken > (0.5 if early else POLICY.blame):
         return mistake_findings(ledger, mistakes, resolve, angles)
-    # With one redundant run the next may decide. With more, it is time to believe the likelier.
-    suspect = mistaken > (POLICY.suspicion if posterior.regression.redundant_runs < 2 else 0.5)
-    if not suspect and rig.upset <= 0.5:
-        return [*_faults(rig)]
+    suspect, faults = mistaken > (POLICY.suspicion if early else 0.5), [*_faults(rig)]
+    if not suspect and rig.upset <= 0.5 and (faults or rig.very_rough <= 0.5):
+        return faults
 
     message = (
         "The runs disagree by far more than a good rig's would. Either a part is loose and has "
@@ -55,8 +57,8 @@ def disagreements(
     weights = posterior.data.weights
     sets = (weights[list(group.runs)] for group in posterior.data.groups)
     repeated = any(len(np.unique(each, axis=0)) < len(each) for each in sets)
-    serious = suspect or not repeated
-    return [Finding(Code.INCONSISTENT_RUNS, message, tuple(remedies), serious), *_faults(rig)]
+    serious = suspect or (rig.upset > 0.5 and not repeated)
+    return [Finding(Code.INCONSISTENT_RUNS, message, tuple(remedies), serious), *faults]
 
 
 def _faults(rig: RigReport) -> Iterator[Finding]:

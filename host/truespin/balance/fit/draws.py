@@ -96,9 +96,11 @@ def _given_curve(
     covariance = hypotheses.model.covariance(curve, hypotheses.sizes[picked], contrasts)
     if not model.data.has_phase:
         precision = adjoint(contrasts) @ np.linalg.solve(covariance, contrasts)
-        starts = np.where(drawn, model.predicted(errors.coefficients) + error, readings)
+        starts = model.predicted(errors.coefficients) + error
         precision = np.repeat(precision, each, axis=0)
-        readings = fit_phases(model, readings, precision, starts, error, steps=8)[0]
+        turned = fit_phases(model, readings, precision, starts, error, steps=8)[0]
+        # The mean keeps the most probable phases. An average over a ring would lie inside it.
+        readings = np.where(drawn, turned, readings)
 
     left = readings - error
     misses = (left @ contrasts.T).reshape(len(picked), each, -1).swapaxes(1, 2)

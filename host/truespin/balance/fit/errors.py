@@ -125,7 +125,10 @@ class ErrorModel:
             case Source.OUTLIER:
                 return self._of_readings((model.run == shape) * model.level[model.point] ** 2)
             case Source.LOOSE:
-                return self._in_every_plane(np.eye(model.runs))
+                share, planes = prior.ONE_PART_SHARE if shape else 0, np.arange(len(self.found))
+                together = share**0.5 * 1j ** (shape * planes)
+                mixing = np.column_stack([together, (1 - share) ** 0.5 * np.eye(len(planes))])
+                return self._in_every_plane(np.eye(model.runs), mixing)
             case Source.SHIFT:
                 return self._in_every_plane((runs < shape)[:, None].astype(float))
             case Source.DRIFT:
@@ -170,9 +173,11 @@ class ErrorModel:
         curvature = abs(self.readings * model.speed_offsets / 5) ** 2 * model.measured
         return self._of_readings(curvature, slopes * model.speed_offsets[:, None])
 
-    def _in_every_plane(self, by_run: Floats) -> Component:
-        """Unbalance that follows each column of `by_run`, in each plane independently."""
-        errors = np.einsum("kr,pq->kprq", by_run, np.diag(self.found))
+    def _in_every_plane(self, by_run: Floats, mixing: Complexes | None = None) -> Component:
+        """Unbalance that follows each column of `by_run`: in each plane independently, or else
+        shared among them as each column of `mixing` says."""
+        by_plane = np.diag(self.found) if mixing is None else self.found[:, None] * mixing
+        errors = np.einsum("kr,pq->kprq", by_run, by_plane)
         return self._of_readings(0, self._effects(errors.reshape(*errors.shape[:2], -1)))
 
     def _effects(self, errors: Complexes) -> Complexes:

@@ -56,7 +56,9 @@ class Model:
         linear = self.simple or len(model.redundant) > _MOST_FOR_CURVES
         yield prior.at_most(prior.NON_LINEARITY, 0 if linear else 1)
         yield prior.STATED_NOISE if data.stated else prior.ASSUMED_NOISE
-        for factor in (prior.SCATTER, prior.DRIFT, prior.LOOSE):
+        independent = replace(prior.LOOSE, shapes=((0, 1.0),))
+        two_planes = data.weights.shape[1] == 2 and not self.simple
+        for factor in (prior.SCATTER, prior.DRIFT, prior.LOOSE if two_planes else independent):
             yield prior.at_most(factor, _MILD[factor.source] if self.simple else 1)
         # A table does not say whether each new total replaced the last or was added to it.
         ways = ((0, 0.6), (1, 0.4)) if len(self.misplacements) > 1 else ((0, 1.0),)

@@ -31,13 +31,12 @@ _RIVAL = 0.05  # of the likeliest mistake's probability
 
 @dataclass(frozen=True, eq=False)
 class Mistake:
-    """What may have happened, and the weights that were then really on. `run` is where it began, if
-    in one run. With `flips`, the user counts every angle the other way."""
+    """What may have happened, and the weights that were then really on. With `flips`, the user
+    counts every angle the other way."""
 
     code: Code
     description: str
     weights: Complexes
-    run: int | None = None
     flips: bool = False
     probability: float = 0.0
 
@@ -66,7 +65,7 @@ def likely_mistakes(
         model, [data.weights, *(m.weights for m in mistakes)], misplacement
     )
 
-    variants = Counter((each.code, each.run) for each in mistakes)
+    variants = Counter(each.code for each in mistakes)
     weighed: list[int] = []
     odds = [posterior.hypotheses.log_evidence]
     affordable = int(np.clip(240 / len(model.redundant), 1, 6))
@@ -80,7 +79,7 @@ def likely_mistakes(
             if each.flips:
                 ways = tuple(way.conj() for way in posterior.hypotheses.model.misplacements)
             rival = Regression(replace(data, weights=each.weights), model.known)
-            chance = prior.MISTAKES[each.code] / variants[each.code, each.run]
+            chance = prior.MISTAKES[each.code] * (len(suspects) - 1) / variants[each.code]
             chance = prior.ALWAYS_MIRRORED if each.flips else chance
             odds.append(math.log(chance) + weigh(Model(rival, ways, simple=True)).log_evidence)
             weighed.append(index)
@@ -187,10 +186,10 @@ def _misplaced(ledger: Ledger, weights: Complexes, run: int) -> Iterator[Mistake
             names = f"{ledger.planes[first]} and {ledger.planes[second]}"
             changes.append((Code.PLANES_SWAPPED, f"the {what}s of {where} swapped {names}", change))
         for code, text, change in changes:
-            yield Mistake(code, text, weights + _while_unchanged(weights, run) * change, run)
+            yield Mistake(code, text, weights + _while_unchanged(weights, run) * change)
             if weights[run:, change != 0].all():
                 later = np.arange(len(weights))[:, None] >= run
-                yield Mistake(code, f"{text}, and stayed so", weights + later * change, run)
+                yield Mistake(code, f"{text}, and stayed so", weights + later * change)
 
 
 def _only(planes: list[int], count: int) -> Complexes:
@@ -216,10 +215,9 @@ def _left_on(ledger: Ledger, weights: Complexes, suspects: Collection[int]) -> I
         extra = np.sum([(runs > run) * removed[run] for run in group], axis=0)
         names = quoted(ledger.runs[run].name for run in group)
         text = f"the weights of {names} were" if group[1:] else f"the weight of {names} was"
-        yield Mistake(Code.TRIAL_LEFT_ON, f"{text} never taken off", weights + extra, group[-1])
+        yield Mistake(Code.TRIAL_LEFT_ON, f"{text} never taken off", weights + extra)
         yield Mistake(
             Code.TRIAL_LEFT_ON,
             f"{text} still on during the later trial runs",
             weights + extra * (runs < trials),
-            group[-1],
         )

@@ -6,6 +6,7 @@ with false minima, so it is solved by Levenberg-Marquardt from many starts. Turn
 point's readings together changes nothing, so its loudest reading keeps its phase.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -64,11 +65,11 @@ def fit_phases(
 def log_phase_integral(model: Regression, miss: Complexes, turns: Complexes) -> Floats:
     """What integrating over the phases adds to a log-likelihood, by Laplace's method.
 
-    `miss` is the whitened contrasts, and `turns` their slope with each phase. A unit variance on
-    each phase stands in for the fact that it cannot go beyond a full turn.
+    `miss` is the whitened contrasts, and `turns` their slope with each phase. A phase that
+    nothing fixes must integrate to one full turn, which a normal prior of variance 2π gives.
     """
     turns = turns[..., ~_pinned(model)]
-    hessian = 2 * (adjoint(turns) @ turns).real + np.eye(turns.shape[-1])
+    hessian = 2 * (adjoint(turns) @ turns).real + np.eye(turns.shape[-1]) / math.tau
     gradient = 2 * (adjoint(turns) @ miss).real
     gain = (gradient * np.linalg.solve(hessian, gradient)).sum(axis=(1, 2))
     return np.asarray((gain - np.linalg.slogdet(hessian)[1]) / 2)

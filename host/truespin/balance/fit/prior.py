@@ -71,6 +71,9 @@ CURVES = tuple(complex(1 - 1 / power, twist) for power in _POWERS for twist in _
 _CURVE_SHARES = np.outer([*_POWERS.values()], [*_TWISTS.values()]).ravel().tolist()
 # A rotor warms over so many runs, either ever more slowly or evenly to the end.
 WARM_UPS = ((1.0, False), (2.0, False), (4.0, False), (2.0, True), (4.0, True), (6.0, True))
+# Loose parts move each plane's unbalance independently (shape 0), or else mostly as one part
+# would: by the same amount, turned by so many quarters from one plane to the next.
+ONE_PART_SHARE = 0.85
 # The share of the scatter's variance that all the sensors have in common.
 COMMON_SHARES = (0.25, 0.999)
 # A noisy sensor's error is either the same size at any level, or in proportion to the reading.
@@ -95,7 +98,7 @@ ASSUMED_NOISE = Factor(
 )  # fmt: skip
 SCATTER = Factor(
     Source.SCATTER, "of the reading",
-    {0.004: 0.28, 0.01: 0.3, 0.025: 0.22, 0.06: 0.15, 0.15: 0.05},
+    {0.004: 0.28, 0.01: 0.3, 0.025: 0.22, 0.06: 0.16, 0.13: 0.04},
     "Log-normal. 504 repeated runs on a Bently RK-4 rotor kit lay 1.1 % from their mean (median), "
     "and one in ten lay over 4.9 % (M-Nouioua/rk4-rotor-unbalance-estimation).",
     sound=0.025, shapes=((0, 0.65), (1, 0.35)),
@@ -111,8 +114,9 @@ SENSOR = Factor(
 )  # fmt: skip
 LOOSE = Factor(
     Source.LOOSE, "of the unbalance found",
-    {0: 0.725, **{0.005 * 2**k: 0.042 for k in range(6)}, 0.32: 0.018, 0.64: 0.005},
-    "Log-uniform. One rotor in four is a judgement, since fans and mowers gather dirt and play.",
+    {0: 0.736, **{0.005 * 2**k: 0.042 for k in range(6)}, 0.32: 0.008, 0.64: 0.004},
+    "Log-uniform, up to what would rattle. One rotor in four is a judgement.",
+    shapes=((0, 0.4), *((shape, 0.15) for shape in (1, 2, 3, 4))),
 )  # fmt: skip
 DRIFT = Factor(
     Source.DRIFT, "of the unbalance found", {0: 0.8, 0.03: 0.07, 0.08: 0.07, 0.2: 0.06},
@@ -162,7 +166,7 @@ MISTAKES = {
     Code.MIRRORED_ANGLES: 0.002,
     Code.WEIGHT_OPPOSITE: 0.006,
     Code.PLANES_SWAPPED: 0.003,
-    Code.TRIAL_LEFT_ON: 0.01,
+    Code.TRIAL_LEFT_ON: 0.02,
     Code.WRONG_MASS: 0.001,
     Code.WEIGHT_MISSING: 0.002,
 }

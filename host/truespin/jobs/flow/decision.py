@@ -44,7 +44,7 @@ def next_move(job: JobRecord, outcome: Outcome, outlook: Outlook, answer: Answer
         sure = outcome.by_vibration or outlook.chance > POLICY.beyond_doubt
         return Move.STOP if last_word or sure else Move.REPEAT
     # Only a repeat tells a loose part from weights that sit badly.
-    if outlook.rig.loose > POLICY.blame and not job.has_repeat and outlook.uncertainty > 1:
+    if outlook.rig.loose > POLICY.worth_a_note and not job.has_repeat and outlook.uncertainty > 1:
         return Move.REPEAT
     return Move.TRIM if _trim_helps(job, outlook, answer) else Move.REPEAT
 
@@ -93,7 +93,7 @@ def _why_end(job: JobRecord, outcome: Outcome, outlook: Outlook, answer: Answer 
                 "No weight that these planes can take would do better. Use finer weights, more "
                 "places for them, or a smaller radius."
             )
-        steady = outlook.rig.loose < 1 - POLICY.blame
+        steady = outlook.rig.loose < 1 - POLICY.worth_a_note
         if job.has_repeat and quiet and steady and _ONE_SIDED * at_best > 1:
             return (
                 "The readings scatter too much to prove this grade, however good the balance. Look "

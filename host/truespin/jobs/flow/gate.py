@@ -47,7 +47,7 @@ def _rough_spin(job: JobRecord, outlook: Outlook | None, weights: Weights) -> Jo
             return None
         how = f"it could shake {times:.0f} times as hard as it did when found"
     else:
-        calm = [run.weights for run in job.kept_runs if not was_too_rough(job, run)]
+        calm = [run.weights for run in job.kept_runs if times_worse(job, run) <= 1]
         changes = (abs(kg_m(job, weights) - kg_m(job, each)) for each in (*calm, base_weights(job)))
         if any((change <= largest_trial_kg_m(job)).all() for change in changes):
             return None
@@ -56,7 +56,7 @@ def _rough_spin(job: JobRecord, outlook: Outlook | None, weights: Weights) -> Jo
             f"the rotor shake hard. {pull_text(job, new, trial=True)} If that is not what you "
             "fitted, enter the weights again."
         )
-        return JobWarning(Code.HEAVY_TRIAL, message, True, (_give_up(job),))
+        return JobWarning(Code.HEAVY_TRIAL, message, True, (_give_up(job),) if job.plan else ())
     message = (
         f"Do not run the rotor with {words.weights(new)}: {how}. If that is not what you fitted, "
         "enter the weights again."

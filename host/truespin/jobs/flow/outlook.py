@@ -54,9 +54,10 @@ class Outlook:
 
     @cached_property
     def _sizes(self) -> Floats:
-        """In each plane or at each bearing, for each draw. A spoilt last run proves nothing."""
+        """In each plane or at each bearing, for each draw. If the last run was an outlier, it
+        proves nothing: what it showed may well be real."""
         last = [self.rig.posterior.regression.runs - 1]
-        spoilt = self._rotors.size_of(Source.OUTLIER, last)[:, None] > 0.3
+        spoilt = self._rotors.size_of(Source.OUTLIER, last)[:, None] > 0
         return np.asarray(abs(self._in_service @ self._to_places.T) + 2 * spoilt * self._limits)
 
     def shares(self, unbalance: Complexes) -> Floats:

@@ -27,4 +27,4 @@ def pull_text(job: JobRecord, weights: tuple[Weight, ...], *, trial: bool) -> st
     load = job.setup.units.show(load_kg, quantity, zeros=False)
     force = format_amount(float(f"{max(pulls):.3g}"), 2)
     pull = "the strongest pull" if pulls[1:] else "its pull"
-    return f"At {rpm:.0f} rpm {pull} is {force} N, which equals a {load} load."
+    return f"At {rpm:.0f} rpm {pull} is {force} N, which equals a load of {load}."

@@ -91,8 +91,8 @@ def _trial_mass_kg(job: JobRecord, ledger: Ledger, plane: Plane) -> float:
 
 
 def largest_trial_kg_m(job: JobRecord) -> Floats:
-    """For each plane, while its effect is unknown: about what the job itself would ask for, what
-    has been spun calmly, or what cannot give three times the unbalance found."""
+    """For each plane, while its effect is unknown: about what the job itself would ask for, a
+    part of what has been spun calmly, or what cannot give three times that found."""
     ledger, base, largest = ledger_of(job), base_weights(job), []
     own_weight = _own_weight_kg_m(job)
     harmless = (POLICY.never - 1) * (_least_found(job) or math.inf) * own_weight
@@ -101,7 +101,7 @@ def largest_trial_kg_m(job: JobRecord) -> Floats:
     for index, plane in enumerate(job.setup.planes):
         asked = method_in(job.setup, index).with_trial(base, _trial_mass_kg(job, ledger, plane), 0)
         sizes = [1.25 * abs(kg_m(job, asked) - kg_m(job, base))[index]]
-        sizes += [1.001 * abs(each - calm[0])[index] for each in calm]
+        sizes += [abs(each - calm[0])[index] / POLICY.never for each in calm]
         largest.append(max(*sizes, min(harmless, POLICY.heavy_trial * own_weight)))
     return np.array(largest)
 
