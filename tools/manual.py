@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import fields
 from importlib import import_module
 from pathlib import Path
 
 from tools.public_surface import PACKAGES
+from truespin.balance.fit import prior
+from truespin.balance.policy import Policy
 from truespin.cli.job_setup import flag_of, flagged_fields, help_of, metavar_of
 from truespin.codes import Code
 
@@ -40,10 +43,25 @@ def _names() -> Iterator[Sequence[str]]:
         yield f"`{package}`", ", ".join(used), ", ".join(others)
 
 
+def _prior() -> Iterator[Sequence[str]]:
+    yield "Source of error", "Sizes (rms), each with its probability in %", "Origin"
+    for factor in (each for each in vars(prior).values() if isinstance(each, prior.Factor)):
+        sizes = ", ".join(f"{size:.2g} ({100 * p:.3g})" for size, p in factor.sizes.items())
+        yield f"{factor.source.capitalize()}: {factor.unit}", sizes, factor.origin
+
+
+def _policy() -> Iterator[Sequence[str]]:
+    yield "Name", "Value", "Origin"
+    for each in fields(Policy):
+        yield f"`{each.name}`", f"{each.default:g}", each.metadata["origin"]
+
+
 _TABLES: dict[str, Callable[[], Iterable[Sequence[str]]]] = {
     "warnings": _warnings,
     "set-up": _setup,
     "names": _names,
+    "prior": _prior,
+    "policy": _policy,
 }
 
 

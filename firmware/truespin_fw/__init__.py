@@ -4,4 +4,4 @@ MicroPython puts a bytecode function's frame on the heap once it exceeds eleven 
 the larger functions of the streaming loop are `@micropython.native`.
 """
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"

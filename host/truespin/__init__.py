@@ -3,5 +3,5 @@
 from truespin.errors import BoardError, InputError, MeasurementError, TruespinError
 from truespin.notice import Notice
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["BoardError", "InputError", "MeasurementError", "Notice", "TruespinError"]

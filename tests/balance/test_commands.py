@@ -80,8 +80,8 @@ def test_placed_answer_shows_what_rounding_leaves(cli, tmp_path):
     assert placed["corrections"]["residual"][0]["amplitude"] == pytest.approx(0.2)
 
 
-def test_solve_does_not_import_scipy():
-    command = [sys.executable, "-X", "importtime", "-m", "truespin", "solve", "--method=minimax"]
+def test_least_squares_does_not_import_scipy():
+    command = [sys.executable, "-X", "importtime", "-m", "truespin", "solve"]
     done = subprocess.run([*command, EXAMPLES / "foiles.csv"], capture_output=True, check=True)
     assert b"numpy" in done.stderr
     assert b"scipy" not in done.stderr

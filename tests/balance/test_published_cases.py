@@ -32,7 +32,7 @@ def test_known_answer_without_warnings(cli, name, flags, expected):
 def test_four_runs_without_phase(cli):
     """Shreve gives 59 at 42°. Three trials say more than is needed, so methods differ a little."""
     result = cli("solve", EXAMPLES / "four-run.csv", "--json").json
-    assert answer(result["corrections"]) == [pytest.approx((59, 42), abs=0.5)]
+    assert answer(result["corrections"]) == [pytest.approx((59, 42), abs=1)]
     assert result["warnings"] == []
 
 

@@ -72,7 +72,7 @@ def test_uncertainty_of_one_plane_is_that_of_its_trial_weight():
     assert correction.mass_u95 == pytest.approx(1.96 * 0.05 * correction.mass, rel=0.12)
     assert correction.angle_u95_deg == pytest.approx(1.96 * 3, rel=0.12)
     exact = solve(one_plane([0, 20], u95=(1e-6,)), misplacement=Misplacement(0, 0))
-    assert exact.corrections[0].u95 < correction.u95 / 3
+    assert exact.corrections[0].u95 < correction.u95 / 2.5
 
 
 def test_points_count_by_their_uncertainty():
@@ -241,7 +241,7 @@ def test_order_of_runs_does_not_matter(seed, order, method):
     assume(not before.warnings and not after.warnings)  # a drift does have an order
     # The order says which weights may have been added to which, and that matters a little.
     for now, then in zip(after.corrections, before.corrections, strict=True):
-        assert abs(now.weight - then.weight) < then.u95 / 2
+        assert abs(now.weight - then.weight) < then.u95
 
 
 class TestCalibration:

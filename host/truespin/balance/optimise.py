@@ -1,19 +1,16 @@
 """The weights that make `baseline + influence @ weights` smallest, within limits.
 
-A limit on a mass or a residual is a cone, so every problem here is convex. A short log-barrier
-method solves them in less time than it takes to import a general optimiser (Boyd and
-Vandenberghe, "Convex Optimization", chapter 11).
+A limit on a mass or a residual is a cone, so every problem here is convex, and scipy's SLSQP finds
+its one optimum.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from truespin.arrays import Complexes, Floats
 from truespin.balance.solution import Method
-
-_GAP = 1e-8
-_NEWTON_STEPS = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,128 +23,61 @@ class Goal:
     point_limits: Floats
 
 
-@dataclass(frozen=True, eq=False)
-class _Cones:
-    """`|matrix @ w + offset| <= slope * t + bound`, a row each, with t one more unknown."""
-
-    matrix: Complexes
-    offset: Complexes
-    slope: Floats
-    bound: Floats
-
-    def __add__(self, other: "_Cones") -> "_Cones":
-        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
-        return _Cones(*(np.concatenate(pair) for pair in pairs))
-
-
-def best_weights(
-    influence: Complexes, gain: Complexes, baseline: Complexes, goal: Goal
-) -> Complexes:
+def best_weights(influence: Complexes, gain: Complexes, found: Complexes, goal: Goal) -> Complexes:
     """`gain` is that of least squares. Where the point limits cannot be met, the weights that come
     proportionally nearest."""
-    weights = -gain @ baseline
-    residual, level = abs(baseline + influence @ weights), abs(baseline).max()
+    weights = -gain @ found
+    residual, level = abs(found + influence @ weights), abs(found).max()
     allowed = (abs(weights) <= goal.max_mass).all() and (residual <= goal.point_limits).all()
     if allowed and (goal.method is Method.LEAST_SQUARES or residual.max() <= 1e-9 * level):
         return weights
 
+    # Each row of these tables takes (1, weights) to a vector that is to be small, or under one.
     used = (goal.max_mass > 0) & influence.any(axis=0)
     scale = level / np.linalg.norm(influence[:, used], axis=0)
-    weights[used] = scale * _constrained(
-        influence[:, used] * scale / level,
-        baseline / level,
-        Goal(
-            goal.method, goal.point_weights, goal.max_mass[used] / scale, goal.point_limits / level
-        ),
+    residuals = np.column_stack([found, influence[:, used] * scale])
+    masses = (
+        np.eye(1 + used.sum(), dtype=np.complex128)[1:] * (scale / goal.max_mass[used])[:, None]
     )
+    limited = np.asarray(residuals / goal.point_limits[:, None], np.complex128)
+    best, excess = _smallest(limited, masses, np.zeros(used.sum(), np.complex128), largest=True)
+    if excess < 1:
+        largest = goal.method is Method.MINIMAX
+        rows = residuals / level * (1 if largest else goal.point_weights[:, None])
+        best, _ = _smallest(rows, np.vstack([masses, limited]), best, largest=largest)
+    weights[used] = scale * best
     return weights
 
 
-def _constrained(influence: Complexes, baseline: Complexes, goal: Goal) -> Complexes:
-    points, planes = influence.shape
-    capped, limited = np.isfinite(goal.max_mass), np.isfinite(goal.point_limits)
-    none = np.zeros(capped.sum())
-    cones = _Cones(
-        np.eye(planes, dtype=np.complex128)[capped], none + 0j, none, goal.max_mass[capped]
-    )
-    weights = np.zeros(planes, np.complex128)
-    if limited.any():
-        rows, limits = (influence[limited], baseline[limited]), goal.point_limits[limited]
-        weights, excess = _barrier(cones + _Cones(*rows, limits, 0 * limits), weights, enough=1.0)
-        if excess >= 1:
-            return weights
-        cones += _Cones(*rows, 0 * limits, limits)
-    if goal.method is Method.MINIMAX:
-        cones += _Cones(influence, baseline, np.ones(points), np.zeros(points))
-        return _barrier(cones, weights)[0]
-    squares = (goal.point_weights[:, None] * influence, goal.point_weights * baseline)
-    return _barrier(cones, weights, squares=squares)[0]
-
-
-def _barrier(
-    cones: _Cones,
-    start: Complexes,
-    *,
-    squares: tuple[Complexes, Complexes] | None = None,
-    enough: float = -np.inf,
+def _smallest(
+    rows: Complexes, limits: Complexes, start: Complexes, *, largest: bool
 ) -> tuple[Complexes, float]:
-    """Minimise t, or `|matrix @ w + offset|²` of `squares`, from inside the cones.
+    """The weights that minimise a bound on the `largest` squared row, or on the rows' sum, and
+    that bound. The real unknowns are the weights' real parts, their imaginary parts, and it."""
+    from scipy.optimize import NonlinearConstraint, minimize  # slow to import, and seldom needed
 
-    The real unknowns x are the weights' real parts, their imaginary parts, and t.
-    """
-    planes, sloped = len(start), cones.slope > 0
-    reach = abs(cones.matrix @ start + cones.offset)[sloped] / cones.slope[sloped]
-    x = np.concatenate([start.real, start.imag, [1.5 * reach.max(initial=0) + 1e-3]])
-    rows = _on_reals(cones.matrix)
-    # The small ridge picks the lightest of equally good answers.
-    curvature = np.diag([1e-9] * 2 * planes + [float(squares is not None)])
-    tilt = np.eye(len(x))[-1] * (squares is None)
-    if squares is not None:
-        matrix = _on_reals(squares[0])
-        curvature += 2 * (matrix.conj().T @ matrix).real
-        tilt = 2 * (matrix.conj().T @ squares[1]).real
+    every, count = np.vstack([rows, limits]), len(start)
+    slopes = np.column_stack([every[:, 1:], 1j * every[:, 1:]])
+    # Each constraint sums some squared rows: each of `rows` or all of them, then each limit.
+    sums = np.eye(len(every))
+    sums = sums if largest else np.vstack([sums[: len(rows)].sum(axis=0), sums[len(rows) :]])
+    is_bound = np.arange(len(sums)) < len(sums) - len(limits)
 
-    def inside(x: Floats) -> tuple[Complexes, Floats, Floats]:
-        vectors, bounds = rows @ x + cones.offset, cones.slope * x[-1] + cones.bound
-        return vectors, bounds, bounds * abs(bounds) - abs(vectors) ** 2
+    def room(x: Floats) -> Floats:
+        squares = sums @ abs(every[:, 0] + slopes @ x[:-1]) ** 2
+        return np.asarray(np.where(is_bound, x[-1], 1 - 1e-9) - squares)
 
-    pressure = len(rows) / max(x[-1], 1.0)
-    while 2 * len(rows) / pressure > _GAP and x[-1] >= enough:
-        pressure *= 30
-        for _ in range(_NEWTON_STEPS):
-            vectors, bounds, room = inside(x)
-            push = (vectors.conj()[:, None] * rows).real
-            push[:, -1] = -bounds * cones.slope
-            push *= 2 / room[:, None]
-            slope = pressure * (curvature @ x + tilt)
-            hessian = (
-                pressure * curvature + push.T @ push + 2 * ((rows.conj().T / room) @ rows).real
-            )
-            hessian[-1, -1] -= 2 * (cones.slope**2 / room).sum()
-            gradient = slope + push.sum(axis=0)
-            step = -_solve(hessian, gradient)
-            descent = -gradient @ step
-            if descent < 1e-3:
-                break
-            for _ in range(40):
-                new_room = inside(x + step)[2]
-                if new_room.min() > 0:
-                    change = slope @ step + pressure * (step @ curvature @ step) / 2
-                    if change - np.log(new_room / room).sum() < 0.1 * gradient @ step:
-                        x = x + step
-                        break
-                step = step / 2
-            else:
-                break
-    return x[:planes] + 1j * x[planes:-1], float(x[-1])
+    def room_slopes(x: Floats) -> Floats:
+        vectors = every[:, 0] + slopes @ x[:-1]
+        return np.column_stack([-2 * sums @ (vectors.conj()[:, None] * slopes).real, is_bound])
 
-
-def _on_reals(matrix: Complexes) -> Complexes:
-    return np.hstack([matrix, 1j * matrix, np.zeros((len(matrix), 1))])
-
-
-def _solve(hessian: Floats, gradient: Floats) -> Floats:
-    try:
-        return np.linalg.solve(hessian, gradient).astype(float)
-    except np.linalg.LinAlgError:
-        return np.linalg.lstsq(hessian, gradient)[0].astype(float)
+    x = np.concatenate([start.real, start.imag, [0]])
+    x[-1] = -room(x)[is_bound].min()
+    last, cones = np.eye(len(x))[-1], NonlinearConstraint(room, 0, np.inf, room_slopes)
+    options: Any = {
+        "method": "SLSQP",
+        "jac": lambda _: last,
+        "options": {"ftol": 1e-15, "maxiter": 1000},
+    }
+    x = minimize(last.dot, x, constraints=cones, **options).x
+    return x[:count] + 1j * x[count:-1], float(x[-1])

@@ -13,7 +13,8 @@ from truespin.balance.rig_report import RigReport
 from truespin.codes import is_serious
 from truespin.errors import InputError
 from truespin.notice import Notice
-from truespin.vectors import U95_PER_RMS, angle_deg
+from truespin.vectors import U95_PER_RMS, Angles, angle_deg, format_vector
+from truespin.words import listed
 
 # The 95 % interval along one axis, over the radius of the 95 % circle.
 _AXIS_PER_RADIUS = 1.96 / (math.sqrt(2) * U95_PER_RMS)
@@ -154,12 +155,26 @@ class Solution:
         """The vibration with these weights, one a plane, added to the last run's."""
         return self.latest + self._effect(weights)
 
+    def in_words(self, angles: Angles) -> str:
+        """The corrections, for a message."""
+        weights = listed(
+            f"{format_vector(angles.convert(each.weight), self.weight_unit)} in {each.plane}"
+            for each in self.corrections
+            if each.plane not in self.dropped
+        )
+        return f"{weights} ({angles.label})"
+
     def _effect(self, weights: Sequence[complex]) -> Complexes:
         if len(weights) != len(self.planes):
             raise InputError(
                 f"Give one weight for each of the {len(self.planes)} planes, not {len(weights)}."
             )
         return self.influence @ np.array(weights, dtype=np.complex128)
+
+
+def sense_after(remedy: Remedy, angles: Angles) -> Angles:
+    """The way that the user counts angles, if this remedy is the right one."""
+    return angles.other if isinstance(remedy, Repair) and remedy.flips_angles else angles
 
 
 def numbered_remedies(solution: Solution) -> dict[int, Repair | DropRuns | DropPlanes]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -14,7 +14,8 @@ from truespin.balance.calibration import (
     known_influence,
     with_defaults,
 )
-from truespin.balance.checks import planes as plane_checks, speeds as speed_checks
+from truespin.balance.checks import speeds as speed_checks
+from truespin.balance.checks.planes import plane_findings
 from truespin.balance.checks.rig import disagreements
 from truespin.balance.corrections import solution_from
 from truespin.balance.fit.misplacement import BY_HAND, Misplacement, ways_of_fitting
@@ -41,20 +42,6 @@ from truespin.words import listed, quoted
 _HARMLESS_TO_INFLUENCE = (Code.DEPENDENT_PLANES, Code.PHASE_MISSING, Code.POINT_MISSING)
 
 
-@dataclass(frozen=True)
-class _Request:
-    method: Method
-    max_weight: float | Mapping[str, float] | None
-    point_limits: Mapping[str, float]
-    drop: tuple[str, ...]
-    calibration: Calibration | None
-    setup: Mapping[str, str]
-    resonances_rpm: Sequence[float]
-    rms: float
-    angles: Angles
-    is_remedy: bool = False
-
-
 def solve(
     ledger: Ledger,
     *,
@@ -76,18 +63,35 @@ def solve(
     """
     if method not in tuple(Method):
         raise InputError(f"'{method}' is not a method. Use {listed(Method, 'or')}.")
-    request = _Request(
-        Method(method),
-        max_weight,
-        point_limits or {},
-        (drop,) if isinstance(drop, str) else tuple(drop),
-        calibration,
-        setup or {},
-        [require_positive("speed of a resonance", rpm) for rpm in resonances_rpm],
-        misplacement.rms,
-        Angles(angles),
-    )
-    return _solve(ledger, request)
+    resonances_rpm = [require_positive("speed of a resonance", rpm) for rpm in resonances_rpm]
+    rms, angles = misplacement.rms, Angles(angles)
+
+    def solved(ledger: Ledger, dropped: tuple[str, ...], *, is_remedy: bool) -> Solution:
+        ledger = with_defaults(ledger, calibration) if calibration else ledger
+        _require_known("plane", dropped, ledger.planes)
+        data, known = _prepare(ledger, calibration, dropped)
+        max_mass, limits = _max_masses(ledger, max_weight, dropped), _by_point(data, point_limits)
+        posterior = Posterior(data, ways_of_fitting(ledger, rms), max_mass > 0, known)
+        goal = Goal(Method(method), posterior.point_weights, max_mass, limits)
+        solution = solution_from(ledger, posterior, goal, rms)
+
+        def resolve(other: Ledger, planes: tuple[str, ...] = ()) -> Solution:
+            return solved(other, dropped + planes, is_remedy=True)
+
+        # All that is wrong with the runs is judged here, for a table and for a job alike.
+        findings = speed_checks.changed_speeds(ledger, data, resolve)
+        if calibration:
+            findings += calibration_changes(calibration, ledger, solution.rpm, setup or {})
+        findings += [*speed_checks.resonances(data, resonances_rpm), *_left_out(ledger, data)]
+        mistakes = [] if is_remedy else likely_mistakes(ledger, posterior, rms, angles)
+        found = disagreements(ledger, RigReport(posterior), mistakes, resolve, angles)
+        findings += [each for each in found if each.code not in {f.code for f in findings}]
+        # A mistake distorts the influence, so nothing can be said of the planes until it is mended.
+        if not any(each.serious and each.remedies for each in found):
+            findings += plane_findings(ledger, posterior, partial(resolve, ledger), angles)
+        return replace(solution, warnings=(*findings, *_limits_unmet(solution, goal)))
+
+    return solved(ledger, (drop,) if isinstance(drop, str) else tuple(drop), is_remedy=False)
 
 
 def can_solve(
@@ -147,71 +151,27 @@ def _prepare(
     return data, known_influence(calibration, ledger, data)
 
 
-def _solve(ledger: Ledger, request: _Request) -> Solution:
-    if request.calibration is not None:
-        ledger = with_defaults(ledger, request.calibration)
-    _require_known("plane", request.drop, ledger.planes)
-    data, known = _prepare(ledger, request.calibration, request.drop)
-    max_mass, point_limits = _max_masses(ledger, request), _point_limits(data, request)
-    posterior = Posterior(data, ways_of_fitting(ledger, request.rms), max_mass > 0, known)
-    goal = Goal(request.method, posterior.point_weights, max_mass, point_limits)
-    solution = solution_from(ledger, posterior, goal, request.rms)
-    findings = _findings(ledger, posterior, request) + _limits_unmet(solution, goal)
-    return replace(solution, warnings=tuple(findings))
-
-
-def _findings(ledger: Ledger, posterior: Posterior, request: _Request) -> list[Finding]:
-    """Everything that is wrong with the runs is judged here, for a table and for a job alike."""
-    data, used, angles = posterior.data, posterior.every.used.copy(), request.angles
-
-    def resolve(other: Ledger, drop: tuple[str, ...] = ()) -> Solution:
-        return _solve(other, replace(request, drop=request.drop + drop, is_remedy=True))
-
-    findings = speed_checks.changed_speeds(ledger, data, resolve)
-    if request.calibration is not None:
-        findings += calibration_changes(
-            request.calibration, ledger, data.groups[0].rpm, request.setup
-        )
-    findings += speed_checks.resonances(data, request.resonances_rpm)
-    findings += _left_out(ledger, data)
-    # A remedy's own answer is not searched for further mistakes.
-    mistakes = [] if request.is_remedy else likely_mistakes(ledger, posterior, request.rms, angles)
-    found = disagreements(ledger, RigReport(posterior), mistakes, resolve, angles)
-    findings += [each for each in found if each.code not in {f.code for f in findings}]
-    # A mistake distorts the influence, so nothing can be said of the planes until it is mended.
-    if any(each.serious and each.remedies for each in found):
-        return findings
-    findings += plane_checks.missing_points(ledger, posterior, used)
-    weak = {} if request.calibration else plane_checks.weak_trials(ledger, posterior, used)
-    findings += weak.values()
-    # What a weak trial measured is mostly noise, and says nothing about the planes' likeness.
-    used[list(weak)] = False
-    if used.sum() > 1:
-        without = partial(resolve, ledger)
-        findings += plane_checks.dependent_planes(ledger, posterior, used, without, angles)
-    return findings
-
-
 def _require_known(kind: str, names: Sequence[str], known: Sequence[str]) -> None:
     for name in names:
         if name not in known:
             raise InputError(f"There is no {kind} '{name}'. The {kind}s are {quoted(known)}.")
 
 
-def _max_masses(ledger: Ledger, request: _Request) -> Floats:
-    caps = request.max_weight
+def _max_masses(
+    ledger: Ledger, caps: float | Mapping[str, float] | None, drop: Sequence[str]
+) -> Floats:
     if not isinstance(caps, Mapping):
         caps = {} if caps is None else dict.fromkeys(ledger.planes, caps)
     max_mass = _limits("plane", caps, ledger.planes)
-    max_mass[[plane in request.drop for plane in ledger.planes]] = 0
+    max_mass[[plane in drop for plane in ledger.planes]] = 0
     if not max_mass.any():
         raise InputError("Every plane is dropped. Keep at least one.")
     return max_mass
 
 
-def _point_limits(data: Observations, request: _Request) -> Floats:
+def _by_point(data: Observations, given: Mapping[str, float] | None) -> Floats:
     """A channel's own name stands for it at every speed."""
-    given = request.point_limits
+    given = given or {}
     limits = {p.name: given[p.channel] for p in data.points if p.channel in given}
     channels = {point.channel for point in data.points}
     limits |= {name: limit for name, limit in given.items() if name not in channels}

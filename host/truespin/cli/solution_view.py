@@ -106,7 +106,7 @@ def _residual_json(solution: "Solution", vectors: "Complexes", u95: "Floats") ->
 
 def _remedy_json(remedy: "Remedy", angles: Angles) -> dict[str, object]:
     from truespin.balance import DropPlanes, HeavierTrial
-    from truespin.balance.messages import sense_after
+    from truespin.balance.solution import sense_after
 
     if isinstance(remedy, HeavierTrial):
         return {"summary": remedy.summary, "plane": remedy.plane, "trial_mass": remedy.mass}

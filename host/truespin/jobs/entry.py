@@ -57,7 +57,7 @@ def fit_instead(job: Job, typed: Typed, *, taken_off: bool = True) -> Job:
             f"if only as '{unsaid[0] + 1}: none'."
         )
     put_on = retyped(job, step.put_on, dict.fromkeys(unsaid, "") | dict(typed))
-    return _checked(job, step.keep + step.take_off * (not taken_off) + put_on, typed)
+    return _checked(job, step.keep + (() if taken_off else step.take_off) + put_on, typed)
 
 
 def fit_all(job: Job, typed: Typed) -> Job:
@@ -76,8 +76,6 @@ def _checked(job: Job, weights: tuple[Weight, ...], typed: Typed) -> Job:
             if job.step.kind is not StepKind.TRIAL:
                 mine = in_plane(new, index)
                 weights = without(weights, mine) + tuple(map(method.adopted, mine))
-        with answer_to(key, {key: typed[index]}):
-            method.check_plane(in_plane(weights, index))
     return job.fit(weights)
 
 

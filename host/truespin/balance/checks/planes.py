@@ -9,20 +9,33 @@ from numpy.typing import NDArray
 from truespin.arrays import Bools, Complexes, Floats
 from truespin.balance.fit.posterior import Posterior
 from truespin.balance.ledger import Ledger
-from truespin.balance.messages import answer_text, mass_text
 from truespin.balance.policy import POLICY
 from truespin.balance.solution import DropPlanes, Finding, HeavierTrial, Solution
 from truespin.codes import Code
-from truespin.vectors import U95_PER_RMS, Angles
+from truespin.vectors import U95_PER_RMS, Angles, format_amount
 from truespin.words import listed, quoted
 
+_SolveWithout = Callable[[tuple[str, ...]], Solution]
 _USUAL_SCATTER = 0.01
 # A flexible rotor's planes are alike by nature. One earns its place if what it alone does is this
 # many times its noise, and the vibration without it this many times what is left with it.
 _EARNED = 3.0
 
 
-def weak_trials(ledger: Ledger, posterior: Posterior, used: Bools) -> dict[int, Finding]:
+def plane_findings(
+    ledger: Ledger, posterior: Posterior, solve_without: _SolveWithout, angles: Angles
+) -> Iterator[Finding]:
+    used = posterior.every.used.copy()
+    yield from _missing_points(ledger, posterior, used)
+    weak = {} if posterior.regression.known else _weak_trials(ledger, posterior, used)
+    yield from weak.values()
+    # What a weak trial measured is mostly noise, and says nothing about the planes' likeness.
+    used[list(weak)] = False
+    if used.sum() > 1:
+        yield from _dependent_planes(ledger, posterior, used, solve_without, angles)
+
+
+def _weak_trials(ledger: Ledger, posterior: Posterior, used: Bools) -> dict[int, Finding]:
     """By the index of the plane."""
     data, mean, findings = posterior.data, posterior.likeliest.draws.mean, {}
     # The vibration that a trial has to show against. The rotor may never have run bare.
@@ -52,7 +65,7 @@ def weak_trials(ledger: Ledger, posterior: Posterior, used: Bools) -> dict[int, 
         # Aim low: the true effect may be larger than it looked, by as much as the noise.
         times = max(POLICY.good_change / (change + share(noise, level)), 5 * noise_share)
         mass = float(f"{trial * np.clip(times, 2, POLICY.step_up * 2):.2g}")
-        name, heavier = ledger.planes[plane], mass_text(mass, ledger.weight_unit)
+        name, heavier = ledger.planes[plane], f"{format_amount(mass)} {ledger.weight_unit}".rstrip()
         findings[plane] = Finding(
             Code.WEAK_TRIAL,
             f"The trial weight in {name} changed the vibration by {100 * change:.0f} %: too "
@@ -65,7 +78,7 @@ def weak_trials(ledger: Ledger, posterior: Posterior, used: Bools) -> dict[int, 
     return findings
 
 
-def missing_points(ledger: Ledger, posterior: Posterior, used: Bools) -> Iterator[Finding]:
+def _missing_points(ledger: Ledger, posterior: Posterior, used: Bools) -> Iterator[Finding]:
     """The last run at each speed must see every plane, or what is left would be a prediction."""
     data = posterior.data
     influence = (
@@ -90,12 +103,8 @@ def missing_points(ledger: Ledger, posterior: Posterior, used: Bools) -> Iterato
             )
 
 
-def dependent_planes(
-    ledger: Ledger,
-    posterior: Posterior,
-    used: Bools,
-    solve_without: Callable[[tuple[str, ...]], Solution],
-    angles: Angles,
+def _dependent_planes(
+    ledger: Ledger, posterior: Posterior, used: Bools, solve_without: _SolveWithout, angles: Angles
 ) -> list[Finding]:
     """By Darlow's significance factor (ASME, 1982): the share of a plane's effect that no weights
     in the other planes can imitate."""
@@ -131,7 +140,7 @@ def dependent_planes(
     )
     if not usable:
         message += (
-            f" Drop {listed(names)}: the answer is then {answer_text(solution, angles)}. To use "
+            f" Drop {listed(names)}: the answer is then {solution.in_words(angles)}. To use "
             "every plane, add a measuring point or a speed."
         )
     remedy = DropPlanes(f"Drop {listed(names)}", names, solution)
@@ -145,10 +154,6 @@ def _out_of_reach(influence: Complexes, planes: list[int], vector: Complexes) ->
     return float(np.linalg.norm(left) / (np.linalg.norm(vector) or 1.0))
 
 
-def _without(planes: list[int], plane: int) -> list[int]:
-    return [other for other in planes if other != plane]
-
-
 def _imitated(
     influence: Complexes, baseline: Complexes, planes: list[int], noise: Floats
 ) -> list[int]:
@@ -156,7 +161,7 @@ def _imitated(
     alike = []
     left = _out_of_reach(influence, planes, baseline)
     for plane in planes:
-        others = _without(planes, plane)
+        others = [other for other in planes if other != plane]
         own = _out_of_reach(influence, others, influence[:, plane])
         # With no spare point any planes leave nothing, which proves nothing.
         earned = (
@@ -179,6 +184,6 @@ def _least_missed(
     influence: Complexes, baseline: Complexes, planes: list[int], alike: list[int]
 ) -> int:
     """Of the planes that leave about the least vibration when dropped, the one of least effect."""
-    left = {plane: _out_of_reach(influence, _without(planes, plane), baseline) for plane in alike}
+    left = {k: _out_of_reach(influence, sorted({*planes} - {k}), baseline) for k in alike}
     harmless = [plane for plane in alike if left[plane] <= min(left.values()) + 0.05]
     return min(reversed(harmless), key=lambda plane: np.linalg.norm(influence[:, plane]))

@@ -34,40 +34,25 @@ BY_HAND = Misplacement()
 
 
 def ways_of_fitting(ledger: Ledger, rms: float) -> tuple[Complexes, ...]:
-    """The `weight_errors` of each way in which the weights may have been built up."""
+    """How standard normal errors enter the weights, (runs, planes, errors), for each way in which
+    they may have been built up. A piece keeps its error for as long as it stays on.
+
+    A table holds totals, not pieces. So either each total replaced the last, and one that recurs
+    is the same metal, or each change was a new piece on top of those before.
+    """
     if any(run.pieces is None for run in ledger.runs):
-        weights = np.array([run.weights for run in ledger.runs], np.complex128)
-        return weight_errors(weights, rms), weight_errors(weights, rms, stacked=1.0)
+        totals = np.array([run.weights for run in ledger.runs], np.complex128).T
+        in_plane = np.eye(len(totals))[:, :, None]
+        return tuple(
+            rms * np.dstack([way(each)[:, None] * in_plane[k] for k, each in enumerate(totals)])
+            for way in (_replaced, _stacked)
+        )
     count = max((piece.number + 1 for run in ledger.runs for piece in run.pieces or ()), default=0)
     errors = np.zeros((len(ledger.runs), len(ledger.planes), count), np.complex128)
     for index, run in enumerate(ledger.runs):
         for piece in run.pieces or ():
             errors[index, piece.plane, piece.number] = rms * piece.weight
     return (errors,)
-
-
-def weight_errors(
-    weights: Complexes, rms: float, *, stacked: float = 0.0, moved: int = 0
-) -> Complexes:
-    """How independent errors of unit variance enter the weights: (runs, planes, errors).
-
-    A ledger holds totals, not pieces. A total that recurs is taken as the same metal with the
-    same error, and a slightly trimmed one as mostly so, whatever the order of the runs. But each
-    change may instead have been a new piece on top of those before: `stacked` is that chance.
-    It does not apply to the first `moved` runs, in which a trial went from place to place.
-    """
-    runs, planes = weights.shape
-    both = ((_replaced, 1 - stacked), (lambda totals: _stacked(totals, moved), stacked))
-    ways = [(way, share) for way, share in both if share]
-    blocks = [
-        np.hstack([math.sqrt(share) * way(totals) for way, share in ways]) for totals in weights.T
-    ]
-    errors = np.zeros((runs, planes, sum(block.shape[1] for block in blocks)), np.complex128)
-    start = 0
-    for plane, block in enumerate(blocks):
-        errors[:, plane, start : start + block.shape[1]] = rms * block
-        start += block.shape[1]
-    return errors
 
 
 def _replaced(totals: Complexes) -> Complexes:
@@ -89,12 +74,10 @@ def _separate(totals: Complexes) -> Complexes:
     return errors
 
 
-def _stacked(totals: Complexes, moved: int) -> Complexes:
+def _stacked(totals: Complexes) -> Complexes:
     errors = np.zeros((len(totals), len(totals)), np.complex128)
     for run, piece in enumerate(np.diff(totals, prepend=0)):
-        if run < moved and piece != 0:
-            errors[run, run] = totals[run]
-        elif totals[run] != 0:
+        if totals[run] != 0:
             errors[run] = errors[run - 1]
             errors[run, run] = piece
     return errors[:, errors.any(axis=0)]

@@ -248,8 +248,7 @@ def _apply(
     number: int, ledger: "Ledger", solution: "Solution", angles: Angles
 ) -> tuple[str, "Ledger", "Solution", Angles]:
     from truespin.balance import DropPlanes
-    from truespin.balance.messages import sense_after
-    from truespin.balance.solution import numbered_remedies
+    from truespin.balance.solution import numbered_remedies, sense_after
 
     remedy = numbered_remedies(solution).get(number)
     if remedy is None:

@@ -97,6 +97,6 @@ class Clipping(CorrectionMethod):
             return weight
         return weight.changed(mass_kg=weight.mass_kg / before._clip_kg * self._clip_kg)
 
-    def describe(self, alike: Sequence[Weight]) -> str:
+    def caption(self, alike: Sequence[Weight]) -> list[str]:
         count, each = round(alike[0].mass_kg / self._clip_kg), self.mass(self._clip_kg)
-        return f"a {each} clip" if count == 1 else f"{count} clips of {each}"
+        return [f"a {each} clip" if count == 1 else f"{count} clips of {each}"]

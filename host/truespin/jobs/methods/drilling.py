@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 from truespin.balance import DENSITIES_KG_M3, Position, drill, listed_positions
 from truespin.balance.placing.drilling import PITCH_DIAMETERS, density_of, hole_kg
@@ -53,19 +54,10 @@ class Drilling(CorrectionMethod):
         return self.plane.drill or Drill()
 
     def correct(self, wanted_kg: complex, there: tuple[Weight, ...]) -> tuple[Weight, ...]:
-        bit, positions = self.bit, self._undrilled(there)
-        if positions == ():
+        if (positions := self._undrilled(there)) == ():
             return there
-        drilling = drill(
-            wanted_kg,
-            radius_m=self.plane.radius_m,
-            diameter_m=bit.diameter_m,
-            density_kg_m3=bit.density_kg_m3,
-            max_depth_m=bit.max_depth_m,
-            radial=bit.radial,
-            tip_deg=bit.tip_angle_deg,
-            positions=positions,
-        )
+        depth_m = self.bit.max_depth_m
+        drilling = drill(wanted_kg, max_depth_m=depth_m, positions=positions, **self._geometry)
         holes = zip(drilling.placement.pieces, drilling.holes, strict=True)
         return there + tuple(self.weight(p.mass, p.angle_deg, hole.depth_m) for p, hole in holes)
 
@@ -77,16 +69,13 @@ class Drilling(CorrectionMethod):
     def restated(self, weight: Weight, before: CorrectionMethod) -> Weight:
         return weight.changed(mass_kg=-self._hole_kg(weight.depth_m)) if weight.depth_m else weight
 
+    @property
+    def _geometry(self) -> dict[str, Any]:
+        bit = self.bit.model_dump(include={"diameter_m", "density_kg_m3", "radial"})
+        return bit | {"radius_m": self.plane.radius_m, "tip_deg": self.bit.tip_angle_deg}
+
     def _hole_kg(self, depth_m: float) -> float:
-        bit = self.bit
-        return hole_kg(
-            depth_m,
-            radius_m=self.plane.radius_m,
-            diameter_m=bit.diameter_m,
-            density_kg_m3=bit.density_kg_m3,
-            radial=bit.radial,
-            tip_deg=bit.tip_angle_deg,
-        )
+        return hole_kg(depth_m, **self._geometry)
 
     def for_trial(self, weight: Weight) -> str:
         if weight.mass_kg > _MOST_PUTTY_KG:

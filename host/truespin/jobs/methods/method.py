@@ -142,11 +142,11 @@ class CorrectionMethod(ABC):
 
     def describe(self, alike: Sequence[Weight]) -> str:
         """What the pieces are, but not where: `2.5 g`."""
-        return self.mass(abs(alike[0].mass_kg)) + (" removed" if alike[0].removed else "")
+        return " ".join(self.caption(alike))
 
     def caption(self, alike: Sequence[Weight]) -> list[str]:
         """The same beside a picture, as phrases that a line may break between."""
-        return [self.describe(alike)]
+        return [self.mass(abs(alike[0].mass_kg)) + (" removed" if alike[0].removed else "")]
 
     def notes(self) -> list[str]:
         """Phrases for under the picture, on all the work in the plane."""

@@ -105,14 +105,11 @@ class Taping(CorrectionMethod):
     def made(self, weight: Weight) -> bool:
         return not weight.removed
 
-    def describe(self, alike: Sequence[Weight]) -> str:
-        return " ".join(self.caption(alike))
-
     def caption(self, alike: Sequence[Weight]) -> list[str]:
         mass_kg = alike[0].mass_kg
         length = self.length(max(_CUT_M, round(mass_kg / self._kg_per_m, 3)))
         # Wrapped round the hub, a strip would cancel itself.
-        pad = ["folded into a pad"] * (alike[0].radius_m == self._hub_m and self._two_blades)
+        pad = ["folded into a pad"] if alike[0].radius_m == self._hub_m and self._two_blades else []
         return [f"{length} of tape", *pad, f"({self.mass(mass_kg)})"]
 
     def as_masses(self, text: str) -> str:
@@ -124,7 +121,7 @@ class Taping(CorrectionMethod):
 
     def advice(self, put_on: Sequence[Weight]) -> str:
         blades = [self.plane.position_at(each.angle_deg) for each in put_on]
-        notes = ["On the hub, as much glue will do."] * (self._two_blades and None in blades)
+        notes = ["On the hub, as much glue will do."] if self._two_blades and None in blades else []
         for number in filter(None, blades if self._two_blades else ()):
             notes.append(
                 f"Instead of taping blade {number} you may sand as much off the back of blade "

@@ -59,9 +59,6 @@ class Welding(CorrectionMethod):
     def adopted(self, weight: Weight) -> Weight:
         return weight.changed(welded=not weight.removed)
 
-    def describe(self, alike: Sequence[Weight]) -> str:
-        return " ".join(self.caption(alike))
-
     def caption(self, alike: Sequence[Weight]) -> list[str]:
         total_kg = alike[0].mass_kg
         plate = self.mass(max(total_kg - self._weld_kg, 0))

@@ -1,6 +1,7 @@
 """A calibration as it is stored, so that the next rotor of a kind needs no trial weights."""
 
 from collections.abc import Sized
+from dataclasses import fields
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -14,6 +15,7 @@ from truespin.jobs.model.schema import Line, NotNegative, Positive, Stored, now
 from truespin.jobs.model.setup import Setup
 
 _Pair = tuple[float, float]  # real and imaginary parts
+_AS_THEY_ARE = {each.name for each in fields(Calibration)} - {"influence", "runout", "setup"}
 
 
 def _pairs(vectors: tuple[complex, ...]) -> tuple[_Pair, ...]:
@@ -87,17 +89,10 @@ class StoredCalibration(Stored):
     def of(cls, calibration: Calibration, *, name: str = "") -> Self:
         return cls(
             name=name,
-            planes=calibration.planes,
-            points=calibration.points,
             influence=tuple(_pairs(row) for row in calibration.influence),
-            influence_u95=calibration.influence_u95,
-            gain_u95=calibration.gain_u95,
-            weight_unit=calibration.weight_unit,
-            point_units=calibration.point_units,
-            rpm=calibration.rpm,
-            radii_m=calibration.radii_m,
             runout=None if calibration.runout is None else _pairs(calibration.runout),
             conditions=calibration.setup,
+            **{key: getattr(calibration, key) for key in _AS_THEY_ARE},
         )
 
     @classmethod
@@ -129,15 +124,8 @@ class StoredCalibration(Stored):
     @property
     def calibration(self) -> Calibration:
         return Calibration(
-            planes=self.planes,
-            points=self.points,
             influence=tuple(_vectors(row) for row in self.influence),
-            influence_u95=self.influence_u95,
-            gain_u95=self.gain_u95,
-            weight_unit=self.weight_unit,
-            point_units=self.point_units,
-            rpm=self.rpm,
-            radii_m=self.radii_m,
             runout=None if self.runout is None else _vectors(self.runout),
             setup=self.conditions,
+            **{key: getattr(self, key) for key in _AS_THEY_ARE},
         )
