@@ -234,14 +234,14 @@ def test_turning_and_scaling_the_weights_does_the_same_to_the_answer(
 
 
 @given(st.integers(0, 999), st.permutations(range(5)), METHODS)
-def test_order_of_runs_does_not_matter(seed, order, method):
+def test_runs_in_another_order_agree_within_their_uncertainty(seed, order, method):
     ledger = rough_ledger(seed, misplaced=0.1)
     shuffled = replace(ledger, runs=tuple(ledger.runs[run] for run in order))
     before, after = (solve(each, method=method) for each in (ledger, shuffled))
     assume(not before.warnings and not after.warnings)  # a drift does have an order
-    # The order says which weights may have been added to which, and that matters a little.
+    # The order says which weights may have been added to which, and when a part may have shifted.
     for now, then in zip(after.corrections, before.corrections, strict=True):
-        assert abs(now.weight - then.weight) < then.u95
+        assert abs(now.weight - then.weight) < now.u95 + then.u95
 
 
 class TestCalibration:

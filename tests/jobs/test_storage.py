@@ -232,6 +232,11 @@ def test_a_calibration_round_trips_and_overwrites_nothing_else(shop, folder):
     assert read_job(folder.path).runs == ()
 
 
+def stored_part(job):
+    """Without what the migration adds."""
+    return job.model_dump(mode="json", exclude_unset=True, exclude={"unproved_at"})
+
+
 def test_the_frozen_job_of_format_1_still_opens(tmp_path):
     """Brüel & Kjær note 17-227, example 4, with the correction fitted but not yet measured."""
     with JobFolder.open(shutil.copytree(FROZEN / "job-1", tmp_path / "job")) as folder:
@@ -244,7 +249,7 @@ def test_the_frozen_job_of_format_1_still_opens(tmp_path):
         assert job.run(1).dropped
         assert len(folder.recording(job.run(1)).channels) == 2
         sample = json.loads((FROZEN / "job-1" / "job.json").read_bytes())
-        assert job.model_dump(mode="json", exclude_unset=True) == sample["content"]
+        assert stored_part(job) == sample["content"]
 
 
 def test_the_frozen_calibration_of_format_1_still_works():
@@ -253,4 +258,23 @@ def test_the_frozen_calibration_of_format_1_still_works():
     masses_g = [1e3 * abs(plane.exact_kg) for plane in job.answer.planes]
     assert masses_g == pytest.approx([2.93, 2.84], rel=0.01)
     sample = json.loads((FROZEN / "calibration-1.json").read_bytes())
+    assert stored.model_dump(mode="json", exclude_unset=True) == sample["content"]
+
+
+def test_the_frozen_job_of_format_2_is_still_finished():
+    job = read_job(FROZEN / "job-2")
+    assert (job.step.action, job.outcome.label) == ("done", "pass")
+    assert [each.passed for each in job.proof_findings] == [True]
+    sample = json.loads((FROZEN / "job-2" / "job.json").read_bytes())
+    assert stored_part(job) == sample["content"]
+
+
+def test_the_frozen_calibration_of_format_2_gives_its_own_job_s_correction():
+    stored, job = read_calibration(FROZEN / "calibration-2.json"), read_job(FROZEN / "job-2")
+    typed = {r.name: f"{r.amplitude} {r.unit} @ {r.phase_deg}" for r in job.runs[0].readings}
+    again = Job.like(stored, name="next").record_typed(typed)
+    fitted_kg_m = sum(weight.unbalance_kg_m for weight in job.on_rotor)
+    exact_kg_m = again.answer.planes[0].exact_kg * job.setup.planes[0].radius_m
+    assert exact_kg_m == pytest.approx(fitted_kg_m, rel=0.1)
+    sample = json.loads((FROZEN / "calibration-2.json").read_bytes())
     assert stored.model_dump(mode="json", exclude_unset=True) == sample["content"]
