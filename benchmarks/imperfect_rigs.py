@@ -15,7 +15,7 @@ import numpy as np
 
 from truespin.arrays import Complexes
 from truespin.demo import told_of
-from truespin.jobs import PRESETS, Action, Job, Setup, Weight
+from truespin.jobs import PRESETS, Action, Job, JobWarning, Setup, Weight
 from truespin.measure import ChannelReading, Reading, analyze
 from truespin.sim import Rig
 from truespin.sim.imperfections import Fault
@@ -77,6 +77,7 @@ class Result:
     loose_named_at: float = math.inf
     slowest_s: float = 0.0
     job: Job | None = None
+    left: float = 0.0
 
     @property
     def right(self) -> bool:
@@ -154,6 +155,9 @@ class User:
     def measure(self, job: Job) -> Job:
         return job.record(self.read(job.step.rpm))
 
+    def look_into(self, warning: JobWarning) -> None:
+        """Put right whatever a warning names."""
+
     def guided(self, job: Job | None = None) -> Result:
         job, result = job or Job(setup=self.setup), self.result
         for _ in range(8 * self.most_runs):
@@ -171,12 +175,14 @@ class User:
                 self.mount(job)
             elif step.action is Action.REVIEW:
                 warning = next(w for w in job.warnings if w.serious and w.code not in job.accepted)
+                self.look_into(warning)
                 job = warning.remedies[0].apply(job) if warning.remedies else job.proceed()
-            elif result.runs >= self.most_runs:
+            elif result.runs - len(job.test_runs) - step.plan.test >= self.most_runs:
                 break
             else:
                 job = self.measure(job)
-        result.job, result.within = job, self.share(self.rig.true_unbalance_kg_m) <= 1
+        result.job, result.left = job, self.share(self.rig.true_unbalance_kg_m)
+        result.within = result.left <= 1
         return result
 
     def textbook(self) -> Result:

@@ -301,6 +301,45 @@ class Code(StrEnum):
         "The rotor's mass, radius or speed looks like a wrong unit.",
         "Correct it, or confirm that it is right.",
     )
+    SENSOR_MOVED = (
+        "sensor-moved", _SERIOUS,
+        "A sensor has come loose, fallen off or been turned since an earlier run.",
+        "Fix it firmly, just as it was, and measure again.",
+    )
+    TACH_MOVED = (
+        "tach-moved", _SERIOUS,
+        "The tach or its mark has moved since an earlier run.",
+        "Fix it, and let the job allow for the angle.",
+    )
+    RIG_CHANGED = (
+        "rig-changed", _SERIOUS,
+        "The rig no longer shakes as it did in an earlier run.",
+        "Check the direction of rotation, the clamps and the sensors.",
+    )
+    AXIS_ALONG_SHAFT = (
+        "axis-along-shaft", _SERIOUS,
+        "The sensor axis that is read lies along the shaft.", "Turn the sensor.",
+    )
+    TURNING_DOUBTFUL = (
+        "turning-doubtful", _NOTE,
+        "If the sensors' chips face you, the rotor turns the other way from the set-up.",
+        "Watch it as it slows, and correct `--turning`.",
+    )
+    TEST_UNSEEN = (
+        "test-unseen", _SERIOUS,
+        "The rig did not see the test weight, so its quiet readings prove nothing.",
+        "Fix the sensors firmly, and measure again.",
+    )
+    FRICTION = (
+        "friction", _SERIOUS,
+        "Friction hides an unbalance as large as the limit.",
+        "Free the supports, or accept the grade that can be proved.",
+    )
+    OTHER_FORCE = (
+        "other-force", _NOTE,
+        "The run-downs show that part of the 1x is not unbalance, so the job goes by them.",
+        "Let the rotor coast after each run. Check the shaft and the drive.",
+    )
     INCONSISTENT_RUNS = (
         "inconsistent-runs", _SERIOUS,
         "The runs disagree, and no mistake explains it.",

@@ -32,8 +32,9 @@ from truespin.jobs.setup_answers import new_setup
 from truespin.link import PortOpener
 from truespin.sim import Bearing, Emulator, Rig, RigidRotor
 from truespin.sim.imperfections import Fault
+from truespin.sim.mishaps import MISHAPS
 from truespin.sim.specimens import SPECIMENS, Specimen
-from truespin.sim.workshop import spoil
+from truespin.sim.workshop import befall, spoil
 from truespin.units import STANDARD_GRAVITY, Quantity, Units
 from truespin.vectors import angle_deg
 
@@ -111,6 +112,7 @@ def rig_for(setup: Setup) -> Rig:
     serial = setup.certificate.serial_number
     named = _SERIAL.fullmatch(serial)
     seed = int(named[1]) if named else zlib.crc32(f"{setup.name}\n{serial}".encode())
+    faults = [Fault(name) for name in named[2].split()] if named else []
     count, mass_kg = len(setup.planes), setup.rotor_mass_kg
     speeds = setup.speeds_rpm or (advised_rpm(setup) or setup.service_rpm,)
     specimen, like = _specimen_for(setup)
@@ -152,10 +154,12 @@ def rig_for(setup: Setup) -> Rig:
         tach_angle_deg=30.0,
         harmonics_g=np.multiply((0.04, 0.015), min(1, (max(speeds) / 1000) ** 2)).tolist(),
         spin_up_s=1.0,
-        coast_down_s=12.0 if setup.coast else 2.0,
+        coast_down_s=12.0 if setup.coast or {Fault.BOW, Fault.DRIVE} & set(faults) else 2.0,
     )
-    if named and named[2]:
-        spoil(rig, [Fault(name) for name in named[2].split()], seed)
+    if faults:
+        spoil(rig, faults, seed)
+    if set(faults) & set(MISHAPS):
+        befall(rig, faults, seed)
     return rig
 
 
@@ -186,9 +190,11 @@ class DemoRotor:
         if not is_demo(setup):
             job.require_no_real_runs()
         rotor = cls.for_setup(setup, realtime=realtime)
-        if flaws := rotor.rig.imperfections:
-            for _ in job.runs:  # it is as warm as those made it
-                flaws.start()
+        for _ in job.runs:  # it is as warm as those made it, and has had their mishaps
+            rotor.rig.start()
+        for mishap in rotor.rig.mishaps if any(run.dropped for run in job.runs) else ():
+            mishap.put_right()
+        rotor.attend_to(job)
         return rotor
 
     def __enter__(self) -> Self:
@@ -221,6 +227,12 @@ class DemoRotor:
 
     def switch_off(self) -> None:
         self.rig.switch_off()
+
+    def attend_to(self, job: Job) -> None:
+        """Once the user has chosen to measure again, put right what the warning named."""
+        for warning in job.warnings if job.plan and job.plan.replaces else ():
+            for mishap in self.rig.mishaps:
+                mishap.attend_to(warning)
 
     def obey(self, snapshot: Snapshot) -> None:
         """Let go when the bench says so."""
@@ -272,6 +284,7 @@ def run_unattended(
                 remedy = offered[0].remedies[0]
                 tell(f"\nWarning\n  {offered[0].message}\n  Chosen: {remedy.summary}.")
                 job = remedy.apply(job)
+                demo.attend_to(job)
                 continue
             tell(f"\n{step.title}")
             if step.action is Action.FIT:
@@ -281,7 +294,7 @@ def run_unattended(
                 if step.kind is StepKind.CORRECTION and after is None:
                     after = demo.true_unbalance_kg_m
             elif step.action is Action.MEASURE:
-                if demo.rig.imperfections:
+                if demo.rig.imperfections and demo.rig.running:
                     demo.switch_off()
                 if not demo.rig.running or len(job.speeds_rpm) > 1:
                     demo.switch_on(step.rpm)
@@ -292,6 +305,10 @@ def run_unattended(
                     run.reading, recording=run.recording, sensors=run.sensors, simulated=True
                 )
                 last = job.proof.runs[-1] if job.proof and job.proving else job.runs[-1]
+                last = job.test_runs[-1] if step.plan and step.plan.test else last
+                if last is job.runs[-1] and demo.rig.imperfections and bench.awaits_run_down:
+                    demo.switch_off()
+                    job = job.with_run_down(down) if (down := bench.run_down()) else job
                 if last.curve:
                     tell(f"  From {last.curve.top_rpm:.0f} to {last.curve.speeds_rpm[0]:.0f} rpm")
                 for reading in last.readings:
@@ -305,6 +322,7 @@ def run_unattended(
     for place, plane in zip(job.outcome.places, job.outcome.balance.planes, strict=True):
         tell(f"  {place}: {words.residual(plane)}")
     notes = [warning.message for warning in job.warnings]
-    for line in filter(None, [job.step.instruction, job.outcome.rig, *notes]):
+    notes[:0] = job.outcome.rig, job.outcome.proof, job.outcome.caveat
+    for line in filter(None, [job.step.instruction, *notes]):
         tell(f"  {line}")
     return DemoResult(job, demo.bare_unbalance_kg_m, after, demo.true_unbalance_kg_m)

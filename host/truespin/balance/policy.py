@@ -40,6 +40,11 @@ class Policy:
     real_gain: float = _value(0.8, "The most of the unbalance that a trim may leave.")
     hopeless: float = _value(0.15, "Starts that a loose part spoils: three times what may fail.")
 
+    test_weight: float = _value(2.0, "Times the limit: plain to see, and within `never` of it.")
+    vouching: float = _value(0.1, "A Bayes factor. Ten to one is strong evidence (Jeffreys).")
+    disagreement: float = _value(8.0, "Runs that disagree make a changed rig this much likelier.")
+    recent_h: float = _value(12.0, "A rig that was proved in this shift still counts as proved.")
+
     @property
     def beyond_doubt(self) -> float:
         """A pass that is less probable than this is worth one more run."""

@@ -17,6 +17,7 @@ from truespin.jobs.flow.reach import LONGEST_RUN_S, needed_u95_g, run_s
 from truespin.jobs.flow.step import Step
 from truespin.jobs.model.setup import Setup
 from truespin.link import Board, BoardInfo, PortOpener, connect
+from truespin.link.plan import BAUDS, make_plan
 from truespin.measure import (
     Reading,
     Recording,
@@ -79,7 +80,8 @@ class Bench:
         self._rate_hz, self._range_g = rate_hz, range_g
         self._rules = rules or SettlingRules()
         self._retry_s = retry_s
-        self._coast = self._several_speeds = False
+        self._coast = self._several_speeds = self._every_axis = False
+        self._awaited: tuple[Capture, CoastWatch] | None = None  # a steady run, and its run-down
         self._board: Board | None = None
         self._arming: _Arming | None = None
         self._failed = False
@@ -103,6 +105,7 @@ class Bench:
         bench = cls(port, axes=setup.axes, rpm=rpm, tach=setup.tach, rules=rules, retry_s=retry_s)
         # Going from one of several speeds to a lower one is no coast-down.
         bench._coast, bench._several_speeds = setup.coast, len(setup.speeds_rpm) > 1
+        bench._every_axis = True  # the others show whether a sensor has moved
         return bench
 
     def __enter__(self) -> Self:
@@ -112,7 +115,7 @@ class Bench:
         self.close()
 
     def close(self) -> None:
-        board, self._board = self._board, None
+        board, self._board, self._awaited = self._board, None, None
         if board:
             self._earlier_s += board.time_s
             board.close()
@@ -150,7 +153,7 @@ class Bench:
 
     def step(self) -> Snapshot:
         """Take in what the board has sent. A failure shows in the snapshot and is tried again."""
-        snapshot = replace(self.snapshot, capture=None)
+        snapshot = replace(self.snapshot, capture=None, run_down=None)
         try:
             if self._board is None:
                 snapshot = self._connect()
@@ -202,6 +205,19 @@ class Bench:
         finally:
             self.disarm()
 
+    @property
+    def awaits_run_down(self) -> bool:
+        return self._awaited is not None
+
+    def run_down(self, *, patience_s: float = 10.0) -> Recording | None:
+        """Wait for the rotor to coast after a steady run. None if it is not switched off within
+        `patience_s` of the board's time, or stops too quickly."""
+        deadline_s = self.snapshot.time_s + patience_s
+        while self._awaited and (self._awaited[1].falling or self.snapshot.time_s < deadline_s):
+            if found := self.step().run_down:
+                return found.run_down
+        return None
+
     def _connect(self) -> Snapshot:
         if self._failed:
             time.sleep(self._retry_s)
@@ -210,7 +226,7 @@ class Bench:
         if self._tach:
             board.require_tach()
         board.start(
-            axes=self._axes,
+            axes=self._axes_to_stream(board),
             rpm=self._rpm,
             rate_hz=self._rate_hz,
             range_g=self._range_g,
@@ -222,9 +238,33 @@ class Bench:
             arming.since_s = None
             if arming.watch:
                 arming.watch.forget()
-        name = f"{board.info.board} on {board.port_name}: {_describe_sensors(board)}"
+        name = f"{board.info.board} on {board.port_name}: {self._sensors(board)}"
         lamps = Lamps(link=True, sensors=True)
         return Snapshot(LinkState.STREAMING, "Connected.", name, self._earlier_s, lamps)
+
+    def _axes_to_stream(self, board: Board) -> str:
+        """All three, unless that would cost samples."""
+        baud = BAUDS[-1] if board.info.baud else 0
+        plans = (
+            make_plan(board.info.sensors, baud, axes, self._rate_hz, self._range_g)
+            for axes in (self._axes, "xyz")
+        )
+        own, every = (plan and [each.rate for each in plan.sensors] for plan in plans)
+        return "xyz" if self._every_axis and own == every else self._axes
+
+    def _read(self, recording: Recording) -> Recording:
+        """The axes that were asked for."""
+        names = (each.name for each in recording.channels)
+        return recording.only([name for name in names if name[-1] in self._axes.lower()])
+
+    def _captured(self, board: Board, reading: Reading, recording: Recording) -> Capture:
+        return Capture(reading, recording, self._sensors(board), board.port_name == "sim")
+
+    def _sensors(self, board: Board) -> str:
+        plans = board.plan.sensors if board.plan else ()
+        chips = (f"{p.sensor.name} {p.sensor.chip} {p.rate.rate_hz} Hz" for p in plans)
+        axes = "".join(axis for axis in "xyz" if axis in self._axes.lower())
+        return f"{', '.join(chips)}, axes {axes}"
 
     def _stream(self, board: Board, snapshot: Snapshot) -> Snapshot:
         arming = self._arming
@@ -235,12 +275,14 @@ class Bench:
             # Set after the poll, so that nothing which was waiting in a buffer counts.
             arming.since_s, self._next_look_s = now_s, now_s + _LOOK_EVERY_S
             snapshot = replace(snapshot, settling=None)
-        if arming and (arming.alarm_g or arming.watch) and now_s >= self._next_watch_s:
+        if (arming or self._awaited) and now_s >= self._next_watch_s:
             self._next_watch_s = now_s + _LOOK_EVERY_S
             with suppress(MeasurementError):  # the look that follows says what is wrong
-                snapshot = self._watch(board, snapshot, arming)
+                snapshot = replace(snapshot, run_down=self._follow_down(board))
+                if arming and (arming.alarm_g or arming.watch):
+                    snapshot = self._watch(board, snapshot, arming)
             if snapshot.capture:
-                self._arming = None
+                self._arming = self._awaited = None
                 return snapshot
         if now_s < self._next_look_s:
             return snapshot
@@ -248,19 +290,30 @@ class Bench:
         try:
             if now_s >= self._next_history_s:
                 self._next_history_s = now_s + min(_HISTORY_EVERY_S, now_s / 2)
-                snapshot = replace(snapshot, recording=board.recording())
+                snapshot = replace(snapshot, recording=self._read(board.recording()))
             return self._look(board, snapshot, None if arming and arming.only_coast else arming)
         except MeasurementError as error:
             lamps = _lamps(board, None)
             return replace(snapshot, message=str(error), lamps=lamps, reading=None, settling=None)
 
+    def _follow_down(self, board: Board) -> Capture | None:
+        if self._awaited is None:
+            return None
+        run, watch = self._awaited
+        seen = watch.look(self._read(board.recording(board.time_s - _LIVE_S)), board.time_s)
+        if seen.since_s is None:
+            return None
+        self._awaited, whole = None, self._read(board.recording(seen.since_s))
+        return replace(run, run_down=whole) if coast(whole) else None
+
     def _watch(self, board: Board, snapshot: Snapshot, arming: _Arming) -> Snapshot:
         """What cannot wait for a reading to settle: a run that is too rough, and a coast-down."""
-        latest = board.recording(board.time_s - _LIVE_S)
+        every = board.recording(board.time_s - _LIVE_S)
+        latest = self._read(every)
         rough_rpm = None if self._tach else self._rpm
         if arming.alarm_g and (rough := too_rough(latest, arming.alarm_g, rough_rpm)):
             self._captured_rpm = rough.rpm
-            capture = Capture(rough, latest, _describe_sensors(board), board.port_name == "sim")
+            capture = self._captured(board, rough, every)
             return replace(snapshot, capture=capture, reading=rough, turning=True, alarm=SWITCH_OFF)
         if arming.watch is None:
             return snapshot
@@ -270,10 +323,8 @@ class Bench:
         if seen.since_s is not None and snapshot.lamps.sensors and arming is self._arming:
             arming.watch.forget()
             whole = board.recording(seen.since_s)
-            if coast(whole):
-                capture = Capture(
-                    analyze(whole), whole, _describe_sensors(board), board.port_name == "sim"
-                )
+            if coast(self._read(whole)):
+                capture = self._captured(board, analyze(self._read(whole)), whole)
                 return replace(snapshot, capture=capture)
         shown = arming.only_coast or (seen.progress or 0) > _PLAINLY_COASTING
         return replace(snapshot, coasting=seen if shown else None)
@@ -290,7 +341,8 @@ class Bench:
             since_s = max(arming.since_s, now_s - 1.25 * rules.max_s)
             self._next_look_s = now_s + max(_LOOK_EVERY_S, (now_s - since_s) / _LOOKS_PER_STRETCH)
         # Sample times are recovered from the stretch itself, and a short one is not enough.
-        recent = board.recording(min(since_s, now_s - live_s))
+        every = board.recording(min(since_s, now_s - live_s))
+        recent = self._read(every)
         stretch, target_rpm = recent.between(since_s), arming.rpm if arming else None
         if self._tach:
             settling = judge_settling(stretch, target_rpm=target_rpm, rules=rules)
@@ -308,9 +360,14 @@ class Bench:
             arming.since_s = now_s
             settling = Settling(SettlingState.SPEED_CHANGING, 0.0, _RESTART, settling.rpm)
         if arming and lamps.sensors and arming is self._arming:  # still the same request
-            capture = _capture(board, stretch, settling, arming.take_now)
+            if reading := _taken(settling, arming.take_now):
+                steady = every.between(max(since_s, settling.since_s or 0.0))
+                capture = self._captured(board, reading, steady)
         if capture:
             self._arming, self._captured_rpm = None, capture.reading.rpm
+            watch = CoastWatch(None, None)
+            watch.look(recent, now_s)
+            self._awaited = (capture, watch) if self._tach and not self._several_speeds else None
         return replace(
             snapshot,
             message=" ".join(faults) or settling.message,
@@ -325,13 +382,6 @@ class Bench:
         )
 
 
-def _describe_sensors(board: Board) -> str:
-    if board.plan is None:
-        return ""
-    chips = (f"{p.sensor.name} {p.sensor.chip} {p.rate.rate_hz} Hz" for p in board.plan.sensors)
-    return f"{', '.join(chips)}, axes {board.plan.axes}"
-
-
 def _lamps(board: Board, reading: Reading | None) -> Lamps:
     health = board.health()
     edge_s = -math.inf if health.last_edge_s is None else health.last_edge_s
@@ -343,12 +393,11 @@ def _lamps(board: Board, reading: Reading | None) -> Lamps:
     )
 
 
-def _capture(board: Board, stretch: Recording, settling: Settling, now: bool) -> Capture | None:
+def _taken(settling: Settling, now: bool) -> Reading | None:
     reading, settled = settling.reading, settling.state is SettlingState.SETTLED
     if reading is None or not (settled or now):
         return None
     if not settled:
         notice = Notice(Code.NOT_SETTLED, f"Taken before it had settled. {settling.message}")
         reading = replace(reading, warnings=(*reading.warnings, notice))
-    steady = stretch.between(settling.since_s or 0.0)
-    return Capture(reading, steady, _describe_sensors(board), board.port_name == "sim")
+    return reading

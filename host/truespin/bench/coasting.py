@@ -37,12 +37,16 @@ class CoastWatch:
     def forget(self) -> None:
         self._peak_rpm = self._peak_s = self._low_rpm = self._low_s = self._rose_s = 0.0
 
+    @property
+    def falling(self) -> bool:
+        return self._low_rpm < _FALLING * self._peak_rpm
+
     def look(self, latest: Recording, now_s: float) -> Coasting:
         periods_s = np.diff(latest.tach_s[-4:])
         rpm = (
             60 / float(np.median(periods_s)) if len(periods_s) > 2 and tach_is_live(latest) else 0.0
         )
-        if rpm > 1.1 * self._low_rpm and self._low_rpm < _FALLING * self._peak_rpm:
+        if rpm > 1.1 * self._low_rpm and self.falling:
             self.forget()  # it is being driven up again
         if rpm > 1.02 * self._peak_rpm:
             self._rose_s = now_s

@@ -29,12 +29,14 @@ class Lamps:
 
 @dataclass(frozen=True, eq=False)
 class Capture:
-    """A run's reading, the stretch that it came from, and how the sensors were set."""
+    """A run's reading, the stretch that it came from, and how the sensors were set. The stretch
+    may hold more axes than were read. With `run_down`, this only adds that to the same run."""
 
     reading: Reading
     recording: Recording
     sensors: str
     simulated: bool = False
+    run_down: Recording | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +47,7 @@ class Snapshot:
     `recording` is the last 40 s or so, and `capture` is set in one snapshot only. `alarm` tells
     the user to switch off, from when a run is far too rough until the rotor no longer turns.
     `coasting` is set while a coast-down is awaited or under way, and `awaits_stop` while a repeat
-    needs a new start.
+    needs a new start. `run_down` is set once, when the rotor has coasted after a steady run.
     """
 
     link: LinkState = LinkState.CONNECTING
@@ -63,3 +65,4 @@ class Snapshot:
     alarm: str = ""
     coasting: Coasting | None = None
     awaits_stop: bool = False
+    run_down: Capture | None = None

@@ -8,8 +8,8 @@ from truespin.cli.ports import SIMULATOR
 from truespin.errors import InputError
 
 if TYPE_CHECKING:
-    from truespin.bench.snapshot import Capture, Snapshot
-    from truespin.jobs import Job
+    from truespin.bench.snapshot import Snapshot
+    from truespin.jobs import Job, JobFolder
     from truespin.link import PortOpener
 
 
@@ -30,7 +30,8 @@ def typed_weights(job: "Job", texts: list[str], usual: int | None) -> dict[int, 
     return found
 
 
-def capture_run(job: "Job", port: str | None) -> "Capture":
+def make_run(folder: "JobFolder", port: str | None) -> None:
+    """The run is saved first. Its run-down is awaited only if someone is there to switch off."""
     from truespin.bench.bench import Bench
 
     said: set[object] = {""}
@@ -46,7 +47,7 @@ def capture_run(job: "Job", port: str | None) -> "Capture":
         if rotor:
             rotor.obey(snapshot)
 
-    step = job.step
+    job, step = folder.job, folder.job.step
     with ExitStack() as stack:
         opener: str | PortOpener | None = port
         if port == SIMULATOR:
@@ -60,4 +61,13 @@ def capture_run(job: "Job", port: str | None) -> "Capture":
         run = bench.capture(step.rpm, tolerance=step.rpm_tolerance, step=step, on_progress=progress)
         if bench.snapshot.alarm:
             print(f"\a{bench.snapshot.alarm}", file=sys.stderr, flush=True)
-        return run
+        made = folder.record(
+            run.reading, run.recording, sensors=run.sensors, simulated=run.simulated
+        )
+        if len(made.runs) > len(job.runs) and bench.awaits_run_down:
+            if rotor:
+                rotor.switch_off()
+            elif sys.stderr.isatty():
+                print("\aThe run is taken. Switch off, and let it coast.", file=sys.stderr)
+            if (rotor or sys.stderr.isatty()) and (run_down := bench.run_down()):
+                folder.update(made.with_run_down(run_down))

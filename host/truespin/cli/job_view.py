@@ -129,6 +129,9 @@ def _verdict_json(job: Job) -> dict[str, Any] | None:
         "verdict": outcome.verdict,
         "summary": outcome.summary,
         "doubts": outcome.doubts,
+        "proved": outcome.proved,
+        "proof": outcome.proof or None,
+        "not_excluded": outcome.caveat or None,
         "probability_within": outcome.chance,
         "ending": outcome.ending or None,
         "grade_achieved": None if outcome.doubts else outcome.balance.grade_achieved,
@@ -196,3 +199,5 @@ def _print_step(job: Job, view: View, called: str) -> None:
         Action.DONE: f"truespin report {called} -o report.html",
     }
     say(f"\nThen: {commands[view.action]}")
+    if job.can_skip_test:
+        say(f"Or, for a verdict that is not proved: truespin job skip {called}")

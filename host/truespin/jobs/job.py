@@ -12,6 +12,7 @@ from truespin.jobs.flow import gate, run_facts
 from truespin.jobs.flow.assessment import Assessment
 from truespin.jobs.flow.ledger import bands_of, conditions, point_units
 from truespin.jobs.flow.proving import new_proof, next_turn
+from truespin.jobs.flow.run_downs import by_run_downs, chance_of_other_force
 from truespin.jobs.flow.step import Action, Step, StepKind
 from truespin.jobs.flow.steps import proposed_step, review
 from truespin.jobs.flow.trials import needed_run
@@ -89,7 +90,19 @@ class Job(Assessment):
     @cached_property
     def warnings(self) -> tuple[JobWarning, ...]:
         """The serious ones first."""
-        return (self.question, *self.findings) if self.question else self.findings
+        failed = self.sensitivity.warning if self.sensitivity else None
+        return (*filter(None, (self.question, failed)), *self.findings)
+
+    @property
+    def can_skip_test(self) -> bool:
+        plan = self._proposed.plan
+        return plan is not None and plan.test and self._proposed.action is Action.FIT
+
+    def skip_test(self) -> Self:
+        """Do without the test weight. The verdict then says that it was not proved."""
+        if not self.can_skip_test:
+            raise InputError(f"No test weight is due. {self.step.title}: {self.step.instruction}")
+        return self.changed(unproved_at=len(self.runs), plan=None)
 
     def fit(self, weights: Iterable[Weight] | None = None) -> Self:
         """Confirm all that is now on the rotor; with None, just what the step asked for."""
@@ -108,11 +121,16 @@ class Job(Assessment):
         if self.proof and self.proving and next_turn(self, self.proof) is None:
             return self.changed(on_rotor=fitted, plan=None, proof=self.proof.changed(done=True))
         step = self._proposed
-        if step.kind is StepKind.WARNING and same_weights(fitted, step.weights):
+        only_off = step.plan is None and (step.kind is StepKind.WARNING or self.test_weight_is_on)
+        if only_off and same_weights(fitted, step.weights):
             return self.changed(on_rotor=fitted, plan=None)  # they came off, and nothing is due
+        if step.plan and step.plan.test and same_weights(fitted, self.runs[-1].weights):
+            return self.changed(on_rotor=fitted, plan=None, unproved_at=len(self.runs))
         plan = step.plan or needed_run(self, self.ledger) or Plan(kind=RunKind.CHECK)
         if not (plan.speeds_rpm and same_weights(plan.weights, fitted)):
-            plan = plan.changed(speeds_rpm=plan.speeds_rpm if plan.replaces else self.speeds_rpm)
+            plan = plan.changed(
+                speeds_rpm=plan.speeds_rpm if plan.replaces or plan.test else self.speeds_rpm
+            )
         return self.changed(on_rotor=fitted, plan=plan.changed(weights=fitted), trim_wanted=False)
 
     def record(
@@ -128,7 +146,7 @@ class Job(Assessment):
         facts = run_facts.facts_of(self.setup, reading, recording, as_found=as_found)
         facts |= {"sensors": sensors, "simulated": simulated}
         curve, job = facts.get("curve"), self
-        if curve is None or len(self.speeds_rpm) < 2:
+        if curve is None or len(self.speeds_rpm) < 2 or self._awaited().test:
             return self._with_run(**facts)
         # One coast-down serves every speed of a flexible rotor's job that it passed.
         for speed in self._awaited().speeds_rpm:
@@ -141,6 +159,15 @@ class Job(Assessment):
                 }
                 job = job._with_run(**facts | at)
         return self._with_run(**facts) if job is self else job
+
+    def with_run_down(self, recording: Recording) -> Self:
+        """Add the run-down that followed the last run. One that is too short changes nothing."""
+        last = self.runs[-1] if self.runs else None
+        if last is None or last.curve or last.dropped or not last.has_phase:
+            return self
+        curve = run_facts.curve_of(recording.only([each.name for each in last.readings]))
+        job = self._replacing([last.changed(run_down=curve)]) if curve else self
+        return by_run_downs(job) if (chance_of_other_force(job) or 0) > 0.5 else job
 
     def record_typed(self, readings: Mapping[str, str], *, rpm: float | None = None) -> Self:
         """Add a run read from another instrument, as `{"A": "7.2 mm/s @ 238"}`: peak, and lag."""
@@ -181,7 +208,7 @@ class Job(Assessment):
         if self.question:
             job = self.changed(cleared=self._proposed.weights)
         elif self.step.action is Action.REVIEW:
-            codes = {warning.code for warning in self.findings if warning.serious}
+            codes = {warning.code for warning in self.warnings if warning.serious}
             job = self.changed(accepted=tuple(sorted({*self.accepted, *codes})))
         else:
             job = self.changed(trim_wanted=self.step.action is Action.DONE)
@@ -194,7 +221,7 @@ class Job(Assessment):
     def prove(self, tests: Sequence[RigTest] = (), *, claim_kg_m: float | None = None) -> Self:
         """Begin to test the rig on the finished rotor. The steps then lead through the tests."""
         return self.changed(
-            proof=new_proof(self, self.outcome, tests, claim_kg_m), trim_wanted=False
+            proof=new_proof(self, self.measured, tests, claim_kg_m), trim_wanted=False
         )
 
     def to_calibration(self, *, name: str | None = None) -> StoredCalibration:
@@ -213,7 +240,12 @@ class Job(Assessment):
             learnt = StoredCalibration.of_range(each, self.points, speeds, self.resonances)
         else:
             learnt = StoredCalibration.of(calibrate(self.ledger, setup=conditions(self)))
-        return learnt.changed(name=name, setup=self.setup, simulated=self.simulated)
+        found = self.kept_runs[-1].fingerprint
+        proved = self.runs[-1].made if self.outcome and self.outcome.proved else None
+        return learnt.changed(
+            name=name, setup=self.setup, simulated=self.simulated, proved=proved,
+            fingerprint=found and found.of_the_rig(),
+        )  # fmt: skip
 
     def _parsed(self, readings: Mapping[str, str]) -> tuple[PointReading, ...]:
         units, known = point_units(self), {name.casefold(): name for name in self.points}
@@ -240,9 +272,13 @@ class Job(Assessment):
         cleared = self.cleared is not None and same_weights(self.cleared, self.on_rotor)
         facts |= {"weights": self.on_rotor, "overridden": cleared or self.question is not None}
         run = JobRun(number=len(self.runs) + 1, kind=plan.kind, **facts)
-        if self.proof and self.proving:
+        if plan.test or self.proving:
             for warning in (each for each in run.warnings if is_serious(each.code)):
                 raise MeasurementError(f"This run cannot count. {warning.message}")
+        if plan.test:
+            tests = (*self.test_runs, run.changed(number=len(self.runs)))
+            return self.changed(test_runs=tests, plan=None, cleared=None)
+        if self.proof and self.proving:
             proof = self.proof.changed(runs=(*self.proof.runs, run))
             return self.changed(proof=proof, plan=None, cleared=None)
         done = self.nearest_speed(run.rpm)

@@ -19,6 +19,7 @@ from truespin.measure.shaft import Shaft, shaft_from_tach
 from truespin.measure.sweeps import SweepChannel, resonances_in
 
 STEP = 2 ** (1 / 12)
+_WANDER = 0.15  # of a step: so near the top speed, the motor may still be driving
 _MOST_STEPS = 30
 _FEWEST_TURNS = 1.8
 _RINGING = 3.0  # time constants, after which a twentieth of it is left
@@ -94,7 +95,7 @@ def _speeds(shaft: Shaft) -> tuple[Floats, Floats]:
 def _crossings(time_s: Floats, rpm: Floats) -> Iterator[tuple[float, float, float]]:
     """The start, end and speed of each step that was crossed whole, from the top speed down."""
     lowest = np.log(np.minimum.accumulate(rpm)) / math.log(STEP)
-    for step in range(math.floor(lowest[0] - 0.5), math.ceil(lowest[-1] + 0.5) - 1, -1):
+    for step in range(math.floor(lowest[0] - 0.5 - _WANDER), math.ceil(lowest[-1] + 0.5) - 1, -1):
         start_s, end_s = sorted(np.interp([-step - 0.5, -step + 0.5], -lowest, time_s).tolist())
         if _FEWEST_TURNS * 60 / STEP**step <= end_s - start_s:
             yield start_s, end_s, round(STEP**step, 1)

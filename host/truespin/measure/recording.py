@@ -1,6 +1,7 @@
 """Raw vibration samples and tach edges on one clock."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -45,6 +46,11 @@ class Recording:
     def end_s(self) -> float:
         """When the last sample was taken; 0 if there is none."""
         return max((float(c.time_s[-1]) for c in self.channels if len(c.time_s)), default=0.0)
+
+    def only(self, names: Collection[str]) -> "Recording":
+        """With just these channels, if it has any of them."""
+        chosen = tuple(each for each in self.channels if each.name in names)
+        return replace(self, channels=chosen or self.channels)
 
     def between(self, start_s: float, end_s: float = math.inf) -> "Recording":
         """The part from `start_s` up to `end_s`. Channels that shared a time array still do."""

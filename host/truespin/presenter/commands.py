@@ -76,6 +76,10 @@ def _of_step(job: Job, simulated: bool) -> Iterator[Command]:
             "Confirm if this is just what you did. If not, type what you really did: the answer is "
             "only as good as these figures.",
         )  # fmt: skip
+    if job.can_skip_test:
+        yield _plain(
+            "skip-proof", "Skip the test weight: the pass is then not proved", Job.skip_test
+        )
     if action is Action.MEASURE:
         label = f"{job.step.title}, read from another instrument"
         yield Command("type-readings", label, run_forms.with_typed_run, run_forms.reading_questions)

@@ -9,6 +9,7 @@ from truespin.jobs import Action, Job, JobFolder, StorageError
 from truespin.jobs.entry import reading_of
 from truespin.jobs.model.field import Answers
 from truespin.jobs.restating import what_was_restated
+from truespin.measure import Recording
 from truespin.presenter import run_forms
 from truespin.presenter.commands import Command, commands, perform
 from truespin.presenter.station import Station
@@ -27,6 +28,7 @@ class Presenter:
         self._folder, self.station, self.path = folder, station, folder.path
         self._turn = Lock()
         self._earlier: list[Job] = []
+        self._last_run: Recording | None = None
         self.revision, self.save_error = 0, ""
         self.job, self.view = folder.job, view_of(folder.job)
 
@@ -103,15 +105,18 @@ class Presenter:
         if station.failure:
             raise station.failure
         station.follow(job, may_capture=may_capture)
-        while station.captures:
+        # A run-down waits for a form to close: it belongs to a run that is already made.
+        while station.captures and (may_capture or not station.captures[0][1].run_down):
             asked_by, capture = station.captures.popleft()
-            if may_capture and asked_by is job:
+            wanted = capture.recording is self._last_run if capture.run_down else asked_by is job
+            if may_capture and wanted:
                 return capture
         return None
 
     def record(self, capture: Capture, revision: int) -> None:
         with self._turn:
-            self._require_current(revision)
+            if not capture.run_down:
+                self._require_current(revision)
             self._record(capture)
 
     def close(self) -> None:
@@ -126,9 +131,14 @@ class Presenter:
     def _record(self, capture: Capture) -> None:
         self._earlier, simulated = [], self.station.rotor is not None
         reading, recording, sensors = capture.reading, capture.recording, capture.sensors
+        folder, before, run_down = self._folder, self.job, capture.run_down
+        if run_down:
+            self._commit(lambda: folder.update(before.with_run_down(run_down)))
+            return
         self._commit(
-            lambda: self._folder.record(reading, recording, sensors=sensors, simulated=simulated)
+            lambda: folder.record(reading, recording, sensors=sensors, simulated=simulated)
         )
+        self._last_run = recording if len(self.job.runs) > len(before.runs) else None
 
     def _commit(self, change: Callable[[], object]) -> None:
         try:

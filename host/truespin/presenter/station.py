@@ -84,6 +84,7 @@ class Station:
             self._followed = wanted
             if self.rotor:
                 self.rotor.fit(job.on_rotor)
+                self.rotor.attend_to(job)
             self._take_at_s = math.inf
             if armed:
                 self._bench.arm(job.step.rpm, tolerance=job.step.rpm_tolerance, step=job.step)
@@ -99,8 +100,8 @@ class Station:
             self._take_at_s = math.inf
         if snapshot.time_s >= self._take_at_s:
             self._bench.take()
-        if job and snapshot.capture:
-            self.captures.append((job, snapshot.capture))
+        for capture in filter(None, (snapshot.run_down, snapshot.capture)):
+            self.captures.extend([(job, capture)] if job else [])
         self.snapshot = snapshot
 
     def _work_motor(self, rotor: DemoRotor, rpm: float | None) -> None:

@@ -132,6 +132,8 @@ def _stages(job: Job) -> tuple[tuple[str, ...], int]:
         "Check run",
         "Verdict",
     )
+    if job.test_weight_is_on or (step.plan and step.plan.test):
+        return (*names[:-1], "Test weight", names[-1]), len(names) - 1
     checked = any(run.kind is RunKind.CHECK for run in job.kept_runs)
     return names, {
         StepKind.INITIAL: 0,
@@ -183,6 +185,7 @@ def _verdict(job: Job, outcome: Outcome) -> VerdictView:
     found = zip(outcome.places, outcome.before.planes, strict=True)
     before = "; ".join(f"{words.unbalance(each.residual_kg_m)} in {place}" for place, each in found)
     notes: list[tuple[Verdict | None, str]] = [(None, f"Before: {before}."), (None, outcome.rig)]
+    notes += [(None, each) for each in (outcome.proof, outcome.caveat) if each]
     for each in job.proof_findings:
         verdict = Verdict.PASS if each.passed else Verdict.FAIL
         notes.append((verdict, f"{each.test}, {each.plane}: {verdict.label}. {each.summary}"))

@@ -31,6 +31,19 @@ class Fault(StrEnum):
     TACH_DELAY = "tach-delay"
     MAGNET = "magnet"
     MILD = "mild"
+    # The rest are mishaps: `mishaps.py` has them.
+    SENSORS_FALL = "sensors-fall"
+    SENSOR_FALLS = "sensor-falls"
+    SENSOR_REVERSED = "sensor-reversed"
+    SENSOR_SLIDES = "sensor-slides"
+    TAPE_PEELS = "tape-peels"
+    LEADS_SWAPPED = "leads-swapped"
+    BACKWARDS = "backwards"
+    TACH_KNOCKED = "tach-knocked"
+    CLAMP_SLACKENS = "clamp-slackens"
+    RUB = "rub"
+    FRICTION = "friction"
+    DRIVE = "drive"
 
 
 @dataclass

@@ -1,18 +1,25 @@
 """A machine on the bench: a rotor, its motor, its hidden unbalance and the weights put on it."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from truespin.arrays import Complexes, Floats
 from truespin.errors import InputError
 from truespin.measure import Channel, Recording
+from truespin.sim.chain import Chain
 from truespin.sim.imperfections import Imperfections
 from truespin.sim.ringing import Ringing
 from truespin.sim.rotor import RigidRotor, Rotor
 from truespin.sim.shaft import Shaft
 from truespin.units import STANDARD_GRAVITY
+
+if TYPE_CHECKING:
+    from truespin.sim.mishaps import Mishap
 
 Disturbance = Callable[[Floats, Floats, Floats], Floats]
 """(time, shaft angle, shaft speed) -> acceleration in m/s², as [sample, bearing, axis]."""
@@ -57,6 +64,10 @@ class Rig:
         self.coast_down_s = coast_down_s
         self.disturbances = tuple(disturbances)
         self.imperfections: Imperfections | None = None
+        self.chain = Chain()
+        self.bearing_noise_g = 0.0
+        """The rms at `rpm`. It is broadband, and reaches each sensor through its mount."""
+        self.mishaps: list[Mishap] = []
         self.rings = False
         """Whether a coast-down has its transient. That takes a moment to work out."""
         self._coast_s: tuple[float, float] | None = None
@@ -66,8 +77,11 @@ class Rig:
 
         self._rng = np.random.default_rng(seed)
         self._shaft = Shaft(rpm * _RAD_S_PER_RPM if running else 0.0, wander, self._rng)
+        self.set_harmonics(harmonics_g)
+
+    def set_harmonics(self, harmonics_g: Sequence[float]) -> None:
         phases = np.exp(1j * self._rng.uniform(0, math.tau, (len(harmonics_g), 2, 2)))
-        size = np.array(harmonics_g) * STANDARD_GRAVITY / (rpm * _RAD_S_PER_RPM) ** 2
+        size = np.array(harmonics_g) * STANDARD_GRAVITY / (self.rpm * _RAD_S_PER_RPM) ** 2
         self._harmonics_m = size[:, None, None] * phases
 
     @property
@@ -84,17 +98,24 @@ class Rig:
     def actual_rpm(self) -> float:
         return self.rpm * (self.imperfections.speed_ratio if self.imperfections else 1.0)
 
+    def start(self) -> None:
+        """What changes from one start to the next."""
+        if self.imperfections:
+            self.imperfections.start()
+        for mishap in self.mishaps:
+            mishap.start()
+
     def switch_on(self, rpm: float | None = None) -> None:
         self.rpm = rpm or self.rpm
-        if self.imperfections and not self.running:
-            self.imperfections.start()
+        if not self.running:
+            self.start()
         self.running, self._coast_s, self._ringing = True, None, None
         self._shaft.ramp_to(self.actual_rpm * _RAD_S_PER_RPM, self.time_s, self.spin_up_s)
 
-    def switch_off(self) -> None:
-        turned, self.running = self.running, False
-        self._shaft.ramp_to(0.0, self.time_s, self.coast_down_s)
-        self._coast_s = (self.time_s, self.time_s + self.coast_down_s) if turned else None
+    def switch_off(self, *, after_s: float = 0.0) -> None:
+        turned, self.running, at_s = self.running, False, self.time_s + after_s
+        self._shaft.ramp_to(0.0, at_s, self.coast_down_s)
+        self._coast_s = (at_s, at_s + self.coast_down_s) if turned else None
 
     def set_weights(self, weights_kg_m: Sequence[complex] | Complexes) -> None:
         """Replace all the fitted weights."""
@@ -113,7 +134,7 @@ class Rig:
     def tach_edges(self, start_s: float, end_s: float, angle_deg: float = 0.0) -> Floats:
         """When the shaft has turned `angle_deg` past the tach."""
         self.time_s = max(self.time_s, end_s)
-        return self._shaft.passes(start_s, end_s, math.radians(angle_deg))
+        return self._shaft.passes(start_s, end_s, math.radians(angle_deg + self.chain.tach_deg))
 
     def acceleration_g(
         self, bearing: int, time_s: Floats, bandwidth_hz: float = math.inf
@@ -123,22 +144,27 @@ class Rig:
         Each order is scaled as by a second-order Butterworth filter at `bandwidth_hz`.
         """
         self.time_s = max(self.time_s, float(time_s[-1]))
-        angle, omega = self._shaft.at(time_s)
+        chain, mount = self.chain, self.chain.mounts[bearing]
+        bearing, (angle, omega) = mount.bearing, self._shaft.at(time_s)
         count = min(len(omega), 2 + int(np.ptp(omega) / (_SPEED_STEP * omega.max() + 1e-9)))
         speeds = np.linspace(omega.min(), omega.max(), count)
         solved = self._vectors(np.maximum(speeds, 1e-3))[:, bearing]
         orders = [np.stack([np.interp(omega, speeds, axis) for axis in solved.T], axis=1)]
-        orders[0] = orders[0] + self._lagging(bearing, time_s)
-        orders += [omega[:, None] ** 2 * harmonic[bearing] for harmonic in self._harmonics_m]
+        orders[0] = orders[0] + self._lagging(bearing, time_s) + self._driven(bearing, time_s)
+        harmonics_m = self._harmonics_m.conj() if chain.backwards else self._harmonics_m
+        orders += [omega[:, None] ** 2 * harmonic[bearing] for harmonic in harmonics_m]
 
-        felt = np.zeros((len(time_s), 3))
+        felt, pace = np.zeros((len(time_s), 3)), omega / (self.rpm * _RAD_S_PER_RPM) + 1e-9
         for order, vectors in enumerate(orders, start=1):
             gain = (1 + (order * omega / (math.tau * bandwidth_hz)) ** 4) ** -0.5
             felt[:, :2] += (vectors * (gain * np.exp(-1j * order * angle))[:, None]).real
         for disturbance in self.disturbances:
             felt += disturbance(time_s, angle, omega)[:, bearing]
-        felt[:, 1] += STANDARD_GRAVITY
-        return felt / STANDARD_GRAVITY
+        felt[:, 0] = chain.after_stop(felt[:, 0], pace)
+        felt /= STANDARD_GRAVITY
+        if self.bearing_noise_g:
+            felt += self._rng.normal(0, self.bearing_noise_g, felt.shape) * pace[:, None]
+        return np.asarray((mount.coupling * felt + [0, 1, 0]) @ mount.axes.T)
 
     def recording(
         self, seconds: float, *, rate_hz: float = 3200.0, noise_g: float = 0.01, axes: str = "x"
@@ -156,10 +182,16 @@ class Rig:
 
     def _vectors(self, omega: Floats) -> Complexes:
         influence, total = self.rotor.influence(omega), self.unbalance_kg_m + self.weights_kg_m
-        flaws = self.imperfections
-        return self._as_seen(
-            flaws.response(influence, omega, total) if flaws else influence @ total
-        )
+        total, flaws = total.conj() if self.chain.backwards else total, self.imperfections
+        vectors = flaws.response(influence, omega, total) if flaws else influence @ total
+        return self._as_seen(self.chain.after_friction(vectors))
+
+    def _driven(self, bearing: int, time_s: Floats) -> Complexes | float:
+        if self.chain.drive_kg_m is None:
+            return 0.0
+        influence = self.rotor.influence(np.array([self.actual_rpm * _RAD_S_PER_RPM]))[0, bearing]
+        powered = time_s < self._coast_s[0] if self._coast_s else np.full(len(time_s), self.running)
+        return powered[:, None] * self._as_seen(influence @ self.chain.drive_kg_m)
 
     def _lagging(self, bearing: int, time_s: Floats) -> Complexes | float:
         if not (self._coast_s and self.rings) or not isinstance(self.rotor, RigidRotor):
@@ -170,7 +202,7 @@ class Rig:
         return self._as_seen(self._ringing.vectors(bearing, time_s, total))
 
     def _as_seen(self, vectors: Complexes) -> Complexes:
-        spin = -1 if self.clockwise else 1
+        spin = -1 if self.clockwise != self.chain.backwards else 1
         # With the tach further round, every heavy spot reaches x that much sooner.
         from_tach = np.exp(-1j * spin * math.radians(self.tach_angle_deg))
         return np.asarray(vectors * from_tach * [1, spin])

@@ -8,6 +8,7 @@ import numpy as np
 
 from truespin.arrays import Complexes, Floats
 from truespin.sim.imperfections import Fault, Imperfections
+from truespin.sim.mishaps import MISHAPS, Mishap
 from truespin.sim.rig import Rig
 from truespin.sim.rotor import Bearing, RigidRotor
 from truespin.units import STANDARD_GRAVITY
@@ -101,6 +102,17 @@ def spoil(rig: Rig, faults: Collection[Fault], seed: int) -> None:
         level_g = 0.3 * share * abs(rig.true_vectors_g()[:, 0]).max()
         off = rng.choice([-1, 1]) * rng.uniform(0.01, 0.03)
         rig.disturbances += (Neighbour(level_g, rig.rpm * (1 + off), rng),)
+
+
+def befall(rig: Rig, faults: Collection[Fault], seed: int) -> None:
+    """Give a rig those of these faults that are mishaps, and bearings that can be heard."""
+    rng = np.random.default_rng([seed, 13])
+    found_g = float(abs(rig.true_vectors_g()).max())
+    rig.bearing_noise_g = 10 ** rng.uniform(-2.5, -1.3)
+    rig.set_harmonics(
+        (found_g * 10 ** rng.uniform(-2, -0.7), found_g * 10 ** rng.uniform(-2.5, -1.2))
+    )
+    rig.mishaps = [Mishap(fault, rig, rng) for fault in faults if fault in MISHAPS]
 
 
 def _rebuilt(

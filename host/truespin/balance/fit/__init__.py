@@ -9,5 +9,6 @@
     posterior      all of that as one object. Nothing else is read from outside
 
 Four files extend the model: `misplacement` to weights that sit badly, `mistakes` to weights that
-are not as written, `phases` to amplitudes alone, and `bow` to coast-downs.
+are not as written, `phases` to amplitudes alone, and `bow` to coast-downs. Two weigh a rig that
+has stopped telling the truth: `chain` by its fingerprints, and `sensitivity` by its readings.
 """

@@ -31,6 +31,10 @@ class Source(StrEnum):
     CALIBRATION = "calibration"
     BOW = "a bow"
     OFFSET = "an offset"
+    OTHER_FORCE = "another force at 1x"
+    FRICTION = "friction"
+    HARMONIC_SCATTER = "scatter of the 2x and 3x"
+    LEAK = "a 2x or 3x that follows the 1x"
 
 
 class Level(NamedTuple):
@@ -156,6 +160,39 @@ OFFSET = Factor(
     Source.OFFSET, "of the vibration found", {0: 0.96, 0.09: 0.04},
     "A tach magnet's field can reach a sensor's leads. A judgement.",
 )  # fmt: skip
+OTHER_FORCE = Factor(
+    Source.OTHER_FORCE, "of the unbalance found", {0: 0.85, 0.06: 0.06, 0.18: 0.06, 0.5: 0.03},
+    "A bow or the drive, as run-downs show it. Log-uniform, and about as likely as a bow.",
+)  # fmt: skip
+FRICTION = Factor(
+    Source.FRICTION, "times the limit", {0: 0.94, 0.75: 0.015, 1.5: 0.015, 3: 0.015, 6: 0.015},
+    "Log-uniform. A home-made cradle that sticks, or a taut lead: a judgement.",
+)  # fmt: skip
+HARMONIC_SCATTER = Factor(
+    Source.HARMONIC_SCATTER, "of that order", {0.03: 0.35, 0.1: 0.35, 0.3: 0.22, 1.2: 0.08},
+    "As the 1x's scatter, or much more where a coupling or a belt makes them: a judgement.",
+)  # fmt: skip
+LEAK = Factor(
+    Source.LEAK, "of the 1x's change", {0: 0.6, 0.015: 0.15, 0.06: 0.15, 0.25: 0.1},
+    "Log-uniform. About as likely as a non-linear response, which causes it.",
+)  # fmt: skip
+
+# The measuring chain; all are judgements. Before any one run, each kind of change is this likely.
+CHAIN_CHANGES = {
+    "let go": 0.006,
+    "turned": 0.006,
+    "tach": 0.005,
+    "backwards": 0.002,
+    "other": 0.002,
+}
+# The rms change of gravity, in g: by warming or careful refitting, and by a sensor that has moved.
+STILL_G, MOVED_G = {0.015: 0.7, 0.05: 0.3}, {0.25: 0.4, 0.8: 0.6}
+FLOOR = {0.1: 0.7, 0.4: 0.25, 1.0: 0.05}  # the rms of the logarithm of its ratio
+WHIRL_REVERSES = 0.02  # by itself, as near a resonance
+DEAF, DEAF_SHARES = (
+    0.02,
+    (0.003, 0.015, 0.06),
+)  # in any one run, and what it then reads of its level
 
 ASSUMED_NOISE_OF_READING, ASSUMED_NOISE_OF_LEVEL = 0.025, 0.012
 ROTOR_TO_ROTOR = 0.02

@@ -20,7 +20,9 @@ def demo(
     seed: Annotated[int, typer.Option(min=0, help="Chooses the hidden unbalance.")] = 0,
     fault: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="Give the rig a fault, such as drift, loose or mild."),
+        typer.Option(
+            metavar="NAME", help="Give the rig a fault, such as drift, loose or sensor-falls."
+        ),
     ] = None,
     coast: Annotated[
         bool, typer.Option("--coast", help="Spin it up and let it coast, for every run.")

@@ -8,7 +8,7 @@ import typer
 from typer.core import TyperGroup
 
 from truespin.cli import recording_input as source
-from truespin.cli.job_input import capture_run, typed_weights
+from truespin.cli.job_input import make_run, typed_weights
 from truespin.cli.job_view import JobName, print_runs, shell_word, show_job
 from truespin.cli.options import Json, Port, Sheet, quantity
 from truespin.cli.output import print_json, print_table, say
@@ -144,10 +144,7 @@ def run(
                 )  # fmt: skip
                 folder.record(reading_of(before, raw, _rpm(rpm)), raw)
             else:
-                got = capture_run(before, port)
-                folder.record(
-                    got.reading, got.recording, sensors=got.sensors, simulated=got.simulated
-                )
+                make_run(folder, port)
         except StorageError:
             # This program is about to end, so the screen is the only place left for the run.
             if not as_json:
@@ -217,6 +214,12 @@ def repair(
 def proceed(job: JobName, as_json: Json = False) -> None:
     """Go on in spite of a serious warning, or trim once more after the verdict."""
     _change(job, as_json, lambda now: now.proceed())
+
+
+@group.command()
+def skip(job: JobName, as_json: Json = False) -> None:
+    """Do without the test weight. The verdict then says that it was not proved."""
+    _change(job, as_json, lambda now: now.skip_test())
 
 
 @group.command()

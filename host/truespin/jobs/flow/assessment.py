@@ -1,5 +1,6 @@
 """All that follows from a job's facts: its solution, warnings, answer and verdict."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -7,16 +8,20 @@ from truespin.balance import Ledger, Solution
 from truespin.codes import Code
 from truespin.errors import InputError, MeasurementError
 from truespin.jobs.flow import proving, reach, warnings as concerns
+from truespin.jobs.flow.chain import chain_warning
 from truespin.jobs.flow.coasting import coasting_warnings
 from truespin.jobs.flow.correction import Answer, answer_of
-from truespin.jobs.flow.decision import with_ending
+from truespin.jobs.flow.decision import Move, next_move, with_ending
 from truespin.jobs.flow.ledger import ledger_of, point_units, solution_of
 from truespin.jobs.flow.outlook import Outlook
 from truespin.jobs.flow.remedies import with_remedies
+from truespin.jobs.flow.run_downs import caveat
+from truespin.jobs.flow.sensitivity import Sensitivity, sensitivity_of, with_sensitivity
 from truespin.jobs.flow.trials import needed_run
 from truespin.jobs.flow.verdict import Outcome, outcome_of
 from truespin.jobs.flow.warnings import JobWarning
 from truespin.jobs.model.records import JobRecord
+from truespin.standards import Verdict
 
 
 class Assessment(JobRecord):
@@ -51,10 +56,12 @@ class Assessment(JobRecord):
         """What is wrong with the set-up and the runs, the serious ones first."""
         found = [*concerns.setup_warnings(self)]
         found += [*concerns.run_warnings(self), *concerns.speed_warnings(self)]
-        if self.outlook:
-            found += with_remedies(self, self.outlook)
-        elif isinstance(self._solved, str):
-            found.append(concerns.failure_warning(self, self._solved))
+        of_solver = [*with_remedies(self, self.outlook)] if self.outlook else []
+        if isinstance(self._solved, str):
+            of_solver.append(concerns.failure_warning(self, self._solved))
+        # A changed rig explains what the solver would put down to the weights.
+        changed = chain_warning(self, disagree=any(each.serious for each in of_solver))
+        found = [changed, *found] if changed else found + of_solver
         found += coasting_warnings(self, self.outlook)
         notes = [*reach.notices(self)]
         said = any(each.code == Code.OUT_OF_REACH for each in notes)
@@ -67,12 +74,32 @@ class Assessment(JobRecord):
         return answer_of(self, self.outlook) if self.outlook else None
 
     @cached_property
-    def outcome(self) -> Outcome | None:
-        """None unless the rotor has been measured with the very weights that it now carries."""
+    def measured(self) -> Outcome | None:
+        """The verdict if the rig is taken at its word."""
         if self.outlook is None:
             return None
         outcome = outcome_of(self, self.outlook, [w.code for w in self.findings if w.serious])
         return outcome and with_ending(self, outcome, self.outlook, self.answer)
+
+    @cached_property
+    def move(self) -> Move:
+        if self.measured is None or self.outlook is None:
+            return Move.STOP
+        return next_move(self, self.measured, self.outlook, self.answer)
+
+    @cached_property
+    def sensitivity(self) -> Sensitivity | None:
+        """None unless the job would otherwise end in a pass."""
+        passes = self.measured is not None and self.measured.verdict is Verdict.PASS
+        ends = passes and (self.move is Move.STOP or self.trim_wanted)
+        return sensitivity_of(self, self.outlook) if ends and self.outlook else None
+
+    @cached_property
+    def outcome(self) -> Outcome | None:
+        """None unless the rotor has been measured with the very weights that it now carries."""
+        if self.measured is None or self.sensitivity is None:
+            return self.measured
+        return replace(with_sensitivity(self.measured, self.sensitivity), caveat=caveat(self))
 
     @cached_property
     def proof_findings(self) -> tuple[proving.ProofResult, ...]:

@@ -47,6 +47,13 @@ def coasting_warnings(job: JobRecord, outlook: Outlook | None) -> Iterator[JobWa
                 " The service speed is close to it: on these supports it will always shake more."
             )
         yield JobWarning(Code.RESONANCE, message)
+    if any(run.run_down and run.curve for run in job.kept_runs):
+        message = (
+            "The run-downs show that part of the vibration is not unbalance: the shaft is bent, or "
+            "the drive pulls on it. The job now goes by the run-downs, so let the rotor coast "
+            "after each run. That part of the vibration will remain."
+        )
+        yield JobWarning(Code.OTHER_FORCE, message)
     widest = max(
         (run.curve for run in job.kept_runs if run.curve),
         key=lambda c: len(c.speeds_rpm),

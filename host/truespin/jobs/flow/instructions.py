@@ -18,6 +18,9 @@ from truespin.jobs.wording import Wording
 from truespin.words import sentence_case
 
 _ANY_SPEED = 100.0
+_WHY_TEST = (
+    "A loose sensor reads as quiet as a balanced rotor. This proves that the rig still sees."
+)
 _PURPOSES = {
     RunKind.INITIAL: "This measures the rotor as it is.",
     RunKind.TRIAL: "This shows how the rotor responds to a known weight.",
@@ -142,7 +145,9 @@ def fit_step(
 def towards(job: JobRecord, plan: Plan) -> Step:
     """The fitting that this run still needs, or else the run."""
     if same_weights(plan.weights, job.on_rotor):
-        return measure_step(job, plan)
+        return measure_step(job, plan, *(("Test run", _WHY_TEST) if plan.test else ()))
+    if plan.test:
+        return fit_step(job, plan, StepKind.TRIAL, "Test weight", [_WHY_TEST])
     if plan.replaces:
         title = f"Weights for {job.run(plan.replaces[0]).title} again"
         return fit_step(job, plan, StepKind(plan.kind), title)

@@ -1,5 +1,6 @@
 """A job's runs as the solver's ledger: grams at each plane's radius, one unit a point."""
 
+import cmath
 import itertools
 import math
 from collections.abc import Iterable, Iterator
@@ -79,7 +80,7 @@ def _row(job: JobRecord, run: JobRun, units: dict[str, str], pieces: tuple[Fitte
     for reading in run.readings:
         unit = units[reading.name]
         factor = conversion(reading, unit, run.rpm)
-        vector = reading.vector * factor
+        vector = reading.vector * factor * cmath.rect(1, math.radians(run.tach_deg))
         if (slow_roll := runout.get(reading.name)) and run.has_phase:
             # Runout is a displacement, so it is converted at each run's own speed.
             vector -= slow_roll.vector * (
@@ -222,7 +223,7 @@ def solution_of(job: JobRecord, ledger: Ledger) -> Solution:
     )
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=6)
 def _solved(
     ledger: Ledger,
     _uncompared: object,

@@ -6,6 +6,7 @@ from typing import Any
 from truespin.balance.speeds import SAME_SPEED, speed_gap
 from truespin.codes import Code
 from truespin.errors import TruespinError
+from truespin.jobs.flow.fingerprinting import fingerprint_of, mounting_warnings
 from truespin.jobs.model.curve import Curve, StoredResonance
 from truespin.jobs.model.runs import Broadband, RunWarning
 from truespin.jobs.model.setup import PointReading, Setup
@@ -93,14 +94,19 @@ def facts_of(
     setup: Setup, reading: Reading, recording: Recording | None, *, as_found: bool
 ) -> dict[str, Any]:
     """The fields of a `JobRun`. A speed that changes is no fault if the recording is at hand."""
-    notices, facts = reading.warnings, {"readings": point_readings(reading), "rpm": reading.rpm}
+    notices = reading.warnings
+    facts: dict[str, Any] = {"readings": point_readings(reading), "rpm": reading.rpm}
+    facts["fingerprint"] = found = fingerprint_of(reading, recording)
+    if as_found and found:
+        notices += tuple(mounting_warnings(setup, reading, found))
     if recording is None:
         return facts | {"warnings": run_warnings(notices)}
+    recording = recording.only([each.name for each in reading.channels])
     low, high = reading.rpm_range or (reading.rpm, reading.rpm)
     changing = reading.has_phase and any(each.code == Code.SPEED_CHANGED for each in notices)
     if changing and (curve := curve_of(recording)):
         kept = tuple(each for each in notices if each.code not in _OF_ONE_SPEED)
-        top = {"readings": curve.readings[-1], "rpm": curve.speeds_rpm[-1], "curve": curve}
+        top = facts | {"readings": curve.readings[-1], "rpm": curve.speeds_rpm[-1], "curve": curve}
         return top | {"warnings": run_warnings(kept)}
     if changing and speed_gap(high, low) < 2 * SAME_SPEED:
         notices = tuple(each for each in notices if each.code != Code.SPEED_CHANGED)

@@ -8,7 +8,7 @@ import numpy as np
 from truespin.jobs.flow import gate, proving
 from truespin.jobs.flow.assessment import Assessment
 from truespin.jobs.flow.correction import Answer
-from truespin.jobs.flow.decision import Move, next_move
+from truespin.jobs.flow.decision import Move
 from truespin.jobs.flow.instructions import fit_step, measure_step, towards, without_work
 from truespin.jobs.flow.ledger import kg_m
 from truespin.jobs.flow.roughness import times_worse
@@ -29,7 +29,7 @@ def proposed_step(job: Assessment) -> Step:
     if job.proof and job.proving:
         return _proving(job, job.proof)
     step, back = _wanted(job), gate.way_back(job)
-    passed = job.outcome is not None and job.outcome.verdict is Verdict.PASS
+    passed = job.measured is not None and job.measured.verdict is Verdict.PASS
     if back is None or passed or (job.plan and job.plan.replaces):
         return step
     times = times_worse(job, job.kept_runs[-1])
@@ -49,6 +49,9 @@ def review(job: Assessment, warning: JobWarning) -> Step:
 def _wanted(job: Assessment) -> Step:
     if job.plan:
         return towards(job, job.plan)
+    if job.test_weight_is_on:
+        back = Plan(kind=RunKind.CHECK, weights=job.runs[-1].weights)
+        return replace(fit_step(job, back, StepKind.TRIAL, "Take the test weight off"), plan=None)
     serious = [warning for warning in job.findings if warning.serious]
     unseen = [warning for warning in serious if warning.code not in job.accepted]
     if cause := _why_give_up(job, unseen):
@@ -62,8 +65,7 @@ def _wanted(job: Assessment) -> Step:
     if job.solution is None:
         return review(job, serious[-1])
     if job.outcome:
-        proved = proving.verdict_of(job.proof_findings) if job.proof_findings else ""
-        return _after_check(job, job.outcome) or _done(job, job.outcome.summary, proved)
+        return _after_check(job, job.outcome) or _before_verdict(job, job.outcome)
     last = job.runs[-1]
     if job.answer and not (last.kind is RunKind.CHECK and same_weights(last.weights, job.on_rotor)):
         return _correct(job, job.answer)
@@ -88,15 +90,28 @@ def _done(job: Assessment, *lines: str) -> Step:
     return without_work(job, Action.DONE, f"Verdict: {label}", label.capitalize(), *lines)
 
 
+def _before_verdict(job: Assessment, outcome: Outcome) -> Step:
+    if (found := job.sensitivity) and found.plan:
+        return towards(job, found.plan)
+    if (
+        found
+        and found.warning
+        and found.warning.remedies
+        and found.warning.code not in job.accepted
+    ):
+        return review(job, found.warning)
+    proved = proving.verdict_of(job.proof_findings) if job.proof_findings else ""
+    return _done(job, outcome.summary, proved)
+
+
 def _check(job: Assessment) -> Plan:
     return Plan(kind=RunKind.CHECK, weights=job.on_rotor, speeds_rpm=job.speeds_rpm)
 
 
 def _after_check(job: Assessment, outcome: Outcome) -> Step | None:
     """None if the job is over."""
-    move = next_move(job, outcome, job.outlook, job.answer) if job.outlook else Move.STOP
-    if move is not Move.TRIM:
-        return measure_step(job, _check(job)) if move is Move.REPEAT else None
+    if job.move is not Move.TRIM:
+        return measure_step(job, _check(job)) if job.move is Move.REPEAT else None
     if job.answer:
         return _correct(job, job.answer)
     # An amplitude does not show which way to trim. The trial is about as large as what is left.

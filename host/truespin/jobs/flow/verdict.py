@@ -34,6 +34,8 @@ class Outcome:
     With `doubts`, the figures may look good but no pass is given. `by_vibration` means that the
     rigid rotor's tolerance in `balance` took no part in the verdict. `ending` says why more
     runs are not likely to give a pass, and `chance` is that of being within the tolerance.
+    A pass is `proved` if the rig is known to see its limit, and `proof` says how, or why not.
+    `caveat` is what the runs could not exclude.
     """
 
     verdict: Verdict
@@ -49,6 +51,9 @@ class Outcome:
     ending: str = ""
     chance: float | None = None
     rig: str = ""
+    proved: bool = False
+    proof: str = ""
+    caveat: str = ""
 
     @property
     def label(self) -> str:

@@ -11,6 +11,7 @@ from truespin.arrays import Floats
 from truespin.balance import Calibration
 from truespin.errors import InputError
 from truespin.jobs.model.curve import Speeds, StoredResonance
+from truespin.jobs.model.fingerprint import Fingerprint
 from truespin.jobs.model.schema import Line, NotNegative, Positive, Stored, now
 from truespin.jobs.model.setup import Setup
 
@@ -50,7 +51,8 @@ class InfluenceCurve(Stored):
 class StoredCalibration(Stored):
     """`influence` has a row a point and a column a plane. `setup` is that of its job, if any.
 
-    One made from coast-downs has a `curve` too, whose top speed is `rpm`.
+    One made from coast-downs has a `curve` too, whose top speed is `rpm`. `proved` is when the rig
+    was last shown to see a small unbalance.
     """
 
     name: Line = ""
@@ -69,6 +71,8 @@ class StoredCalibration(Stored):
     simulated: bool = False
     setup: Setup | None = None
     curve: InfluenceCurve | None = None
+    fingerprint: Fingerprint | None = None
+    proved: AwareDatetime | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:

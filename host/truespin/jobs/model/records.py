@@ -26,6 +26,8 @@ class JobRecord(Stored):
     `cleared` is the one set of weights that the user chose to run although it was questioned.
     `trim_wanted` is set when the user asks for another trim although the job could end.
     `simulated_as` is the set-up that a simulated rotor was made from, if it has changed since.
+    Each of the `test_runs` was made with a test weight, and has the number of the run before it.
+    `unproved_at` is the number of the run after which the user did without one.
     """
 
     setup: Setup
@@ -40,6 +42,8 @@ class JobRecord(Stored):
     simulated_as: Setup | None = None
     proof: Proof | None = None
     cleared: Weights | None = None
+    test_runs: Annotated[tuple[JobRun, ...], Field(max_length=MAX_RUNS)] = ()
+    unproved_at: int | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -47,7 +51,7 @@ class JobRecord(Stored):
         if [run.number for run in self.runs] != list(range(1, len(self.runs) + 1)):
             raise InputError("The runs are not numbered 1, 2, 3 and so on.")
         weights = [*self.on_rotor, *(self.plan.weights if self.plan else ())]
-        weights += [weight for run in self.runs for weight in run.weights]
+        weights += [weight for run in self.runs + self.test_runs for weight in run.weights]
         for plane in (*(weight.plane for weight in weights), *self.unused_planes):
             if plane not in planes:
                 raise InputError(f"There is no plane {plane + 1}: this job has {len(planes)}.")
@@ -111,6 +115,16 @@ class JobRecord(Stored):
     @property
     def proving(self) -> bool:
         return self.proof is not None and not self.proof.done
+
+    @property
+    def test_run(self) -> JobRun | None:
+        """The one that followed the last run, if any did."""
+        return next((r for r in self.test_runs[-1:] if r.number == len(self.runs)), None)
+
+    @property
+    def test_weight_is_on(self) -> bool:
+        """Whether it has been run, or given up, and is yet to come off."""
+        return self.test_run is not None and same_weights(self.test_run.weights, self.on_rotor)
 
     @property
     def can_cancel(self) -> bool:

@@ -7,7 +7,8 @@ from pydantic import AwareDatetime, Field, model_validator
 
 from truespin.errors import InputError
 from truespin.jobs.model.curve import Curve, nearest
-from truespin.jobs.model.schema import Line, NotNegative, Positive, Stored, Text, now
+from truespin.jobs.model.fingerprint import Fingerprint
+from truespin.jobs.model.schema import Line, NotNegative, Positive, Signed, Stored, Text, now
 from truespin.jobs.model.setup import MAX_POINTS, PointReading
 from truespin.jobs.model.weights import Weight
 
@@ -41,7 +42,8 @@ class JobRun(Stored):
     `number` is never used twice. `sensors` describes the measuring set-up, and is empty for typed
     readings. `recording` is the SHA-256 of the raw recording's file. A coast-down has a
     `curve`, and its `readings` and `rpm` are those of the curve's top speed. It is `overridden`
-    if its weights were questioned, and the user went on regardless.
+    if its weights were questioned, and the user went on regardless. A steady run
+    keeps the `run_down` that followed it. `tach_deg` is how far the tach has moved since the run.
     """
 
     number: Annotated[int, Field(ge=1, le=MAX_RUNS)]
@@ -59,6 +61,9 @@ class JobRun(Stored):
     dropped: bool = False
     curve: Curve | None = None
     overridden: bool = False
+    run_down: Curve | None = None
+    fingerprint: Fingerprint | None = None
+    tach_deg: Signed = 0.0
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -81,6 +86,11 @@ class JobRun(Stored):
         return self.model_copy(update=at)
 
     @property
+    def turned_print(self) -> Fingerprint | None:
+        """The fingerprint as it would read with the tach where it is now."""
+        return self.fingerprint.turned(self.tach_deg) if self.fingerprint else None
+
+    @property
     def title(self) -> str:
         return f"run {self.number} ({self.kind})"
 
@@ -89,13 +99,15 @@ class Plan(Stored):
     """The run to be made next, once it is no longer simply what follows from the runs so far.
 
     `weights` are those it needs, `speeds_rpm` the speeds still to be measured with them (none: any
-    steady speed), and `replaces` the numbers of the runs that it supersedes.
+    steady speed), and `replaces` the numbers of the runs that it supersedes. A `test` run is
+    one with a test weight.
     """
 
     kind: RunKind
     weights: Weights = ()
     speeds_rpm: tuple[Positive, ...] = ()
     replaces: tuple[int, ...] = ()
+    test: bool = False
 
 
 class RigTest(StrEnum):

@@ -105,7 +105,7 @@ class JobFolder:
     ) -> Job:
         """Add the run that the job is waiting for, and keep its raw recording."""
         job = self._job.record(reading, recording=recording, sensors=sensors, simulated=simulated)
-        if job.proving:  # a proof's many runs keep only their readings
+        if len(job.runs) == len(self._job.runs):  # tests of the rig keep only their readings
             return self.update(job)
         data = recording_to_bytes(recording)
         run = job.runs[-1].changed(recording=hashlib.sha256(data).hexdigest())

@@ -84,6 +84,8 @@ def read_stored(path: Path, kind: str, model: type[_Content]) -> _Content:
         )
     if not isinstance(content, dict) or envelope.get("sha256") != _checksum(content):
         raise damaged("its checksum does not match.")
+    if kind == "job" and version < 3 and isinstance(content.get("runs"), list):
+        content["unproved_at"] = len(content["runs"])  # a job that was finished stays finished
     try:
         return model(**content)
     except InputError as error:

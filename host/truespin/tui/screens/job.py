@@ -54,6 +54,7 @@ class JobScreen(JobActions):
         Binding("x", "do('paper')", "Paper"),
         Binding("w", "do('restate-weights')", "Weights"),
         Binding("a", "do('trim')", "Trim again"),
+        Binding("k", "do('skip-proof')", "Skip"),
         Binding("o", "prove", "Prove"),
         Binding("u", "do('undo')", "Undo"),
         Binding("p", "do('report')", "Report"),

@@ -71,7 +71,8 @@ class JobActions(Screen[Job | None]):
     def record(self, capture: Capture) -> None:
         async def keep() -> None:
             await asyncio.to_thread(self.presenter.record, capture, self.revision)
-            self.app.bell()
+            if not capture.run_down:
+                self.app.bell()
 
         self._attempt(keep)
 
