@@ -242,4 +242,6 @@ def test_the_next_rotor_of_a_kind_needs_no_trial(tmp_path):
     shop.job = like
     assert like.record(shop.reading(2700)).step.action is Action.REVIEW
     shop.rig.unbalance_kg_m /= 1000
-    assert like.record(shop.reading()).step.title == "Verdict: pass"
+    quiet = like.record(shop.reading())  # as a rig with no sensors on it would be
+    assert (quiet.step.title, quiet.outcome.label) == ("Test weight", "no verdict")
+    assert quiet.skip_test().step.title == "Verdict: pass"

@@ -176,7 +176,7 @@ def test_a_job_is_done_from_a_phones_exports(cli, tmp_path):
     )
     slow = cli("job", "run", "fan", "--recording", phyphox_zip(tmp_path / "slow.zip", user.rig, 50))
     assert "too slowly" in slow.err
-    for _ in range(5):
+    for number in range(1, 6):
         result = cli(
             "job",
             "run",
@@ -185,10 +185,12 @@ def test_a_job_is_done_from_a_phones_exports(cli, tmp_path):
             phyphox_zip(tmp_path / "run.zip", user.rig, 100),
             "--json",
         ).json
-        if result["step"]["action"] == "fit":
+        if number < 5:
             cli("job", "fit", "fan")
             user.rig.set_weights(unbalances(read_job("fan").on_rotor, 1))
     assert len(result["runs"][0]["readings"]) == 3
+    assert (result["step"]["title"], result["verdict"]["proved"]) == ("Test weight", False)
+    assert cli("job", "skip", "fan", "--json").json["step"]["action"] == "done"
     cli("job", "redo", "fan", 5)
     assert "file of run 5" in cli("job", "run", "fan", "--recording", tmp_path / "run.zip").err
     assert result["verdict"]["verdict"] == "pass"

@@ -41,6 +41,9 @@ class Policy:
     hopeless: float = _value(0.15, "Starts that a loose part spoils: three times what may fail.")
 
     test_weight: float = _value(2.0, "Times the limit: plain to see, and within `never` of it.")
+    blind_risk: float = _value(
+        0.001, "Not 2 %: friction and deafness are modelled crudely, so their evidence reads low."
+    )
     vouching: float = _value(0.1, "A Bayes factor. Ten to one is strong evidence (Jeffreys).")
     disagreement: float = _value(8.0, "Runs that disagree make a changed rig this much likelier.")
     recent_h: float = _value(12.0, "A rig that was proved in this shift still counts as proved.")

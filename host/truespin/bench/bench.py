@@ -359,12 +359,11 @@ class Bench:
         if arming and awaits_stop:
             arming.since_s = now_s
             settling = Settling(SettlingState.SPEED_CHANGING, 0.0, _RESTART, settling.rpm)
-        if arming and lamps.sensors and arming is self._arming:  # still the same request
-            if reading := _taken(settling, arming.take_now):
-                steady = every.between(max(since_s, settling.since_s or 0.0))
-                capture = self._captured(board, reading, steady)
-        if capture:
-            self._arming, self._captured_rpm = None, capture.reading.rpm
+        wanted = lamps.sensors and arming is self._arming  # still the same request
+        if arming and wanted and (reading := _taken(settling, arming.take_now)):
+            steady = every.between(max(since_s, settling.since_s or 0.0))
+            capture = self._captured(board, reading, steady)
+            self._arming, self._captured_rpm = None, reading.rpm
             watch = CoastWatch(None, None)
             watch.look(recent, now_s)
             self._awaited = (capture, watch) if self._tach and not self._several_speeds else None

@@ -191,5 +191,6 @@ def _verdict(job: Job, outcome: Outcome) -> VerdictView:
         notes.append((verdict, f"{each.test}, {each.plane}: {verdict.label}. {each.summary}"))
     met = outcome.balance.grade_achieved if outcome.ending and not outcome.doubts else None
     instead = f"  ·  it meets G{met:g}" if met and met > grade else ""
+    instead += "  ·  not proved" if outcome.proof and not outcome.proved else ""
     banner = f"{outcome.label.upper()}  ·  grade G{grade:g}{instead}"
     return VerdictView(outcome.verdict, banner, tuple(gauges), tuple(notes))

@@ -49,7 +49,9 @@ def chance_of_other_force(job: "Assessment") -> float | None:
         covariance = spread + np.diag((size * found) ** 2)
         misfit = np.vdot(difference, np.linalg.solve(covariance, difference)).real
         odds.append(math.log(chance) - np.linalg.slogdet(covariance)[1] - misfit)
-    return float(1 - normalised(np.array(odds))[0][0])
+    # Before a check run, the trial weights' errors hide much of the difference, but not a bow.
+    bow = rotors.latest.bow.probability if rotors.latest.bow else 0.0
+    return max(float(1 - normalised(np.array(odds))[0][0]), bow)
 
 
 def caveat(job: "Assessment") -> str:

@@ -36,7 +36,7 @@ class Proved(StrEnum):
     BY_TEST = "A test weight showed that the rig can see an unbalance as small as the limit."
     BY_CALIBRATION = "The rig reads as it did when it was calibrated."
     SKIPPED = "Not proved: no test weight was run, so a loose sensor or friction is not ruled out."
-    DUE = "One run with a test weight must still show that the rig can see so small an unbalance."
+    DUE = "Not proved yet: a run with a test weight must show that the rig can still see."
     FAILED = (
         "The rig did not see the test weight as it should, so its quiet readings prove nothing."
     )
@@ -44,31 +44,43 @@ class Proved(StrEnum):
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """`plan` is the test run that is due, and `warning` says why one failed."""
+    """`plan` is the test run that is due, and `warning` says why one failed. `risk` is the
+    probability that the rig hides an unbalance over the limit."""
 
     proved: Proved
     plan: Plan | None = None
     warning: JobWarning | None = None
+    risk: float = 0.0
 
 
 def sensitivity_of(job: "Assessment", outlook: Outlook) -> Sensitivity:
     if test := job.test_run:
         warning = _failure(job, outlook, test)
-        return Sensitivity(Proved.FAILED if warning else Proved.BY_TEST, warning=warning)
+        return (
+            Sensitivity(Proved.FAILED, None, warning, 1.0)
+            if warning
+            else Sensitivity(Proved.BY_TEST)
+        )
     if job.unproved_at == len(job.runs):
         return Sensitivity(Proved.SKIPPED)
-    if not job.test_runs:  # once one has been needed, only another will do
-        if job.calibration and _calibration_vouches(job, outlook):
-            return Sensitivity(Proved.BY_CALIBRATION)
-        if _runs_show_it(job, outlook):
-            return Sensitivity(Proved.BY_RUNS)
+    if job.calibration and not job.test_runs and _calibration_vouches(job, outlook):
+        return Sensitivity(Proved.BY_CALIBRATION)
+    # Once a test weight has been needed, only another will do.
+    risk = 1.0 if job.test_runs else _risk(job, outlook)
+    if risk < POLICY.blind_risk:
+        return Sensitivity(Proved.BY_RUNS)
     plan = _test_plan(job, outlook)
-    return Sensitivity(Proved.DUE, plan) if plan else Sensitivity(Proved.SKIPPED)
+    return Sensitivity(Proved.DUE, plan, risk=risk) if plan else Sensitivity(Proved.SKIPPED)
 
 
 def with_sensitivity(outcome: Outcome, found: Sensitivity) -> Outcome:
-    if found.proved not in (Proved.DUE, Proved.FAILED):
-        return replace(outcome, proved=found.proved is not Proved.SKIPPED, proof=found.proved.value)
+    """While the test is due, the pass stands if it is probable enough without it. So does one by
+    another instrument, whose sensors the user answers for."""
+    typed = found.proved is Proved.DUE and all(run.typed for run in outcome.runs)
+    if typed or 1 - found.risk > POLICY.confidence:
+        proved = found.proved not in (Proved.SKIPPED, Proved.DUE)
+        summary = outcome.summary.replace(" You can stop.", "") if found.plan else outcome.summary
+        return replace(outcome, summary=summary, proved=proved, proof=found.proved.value)
     doubt = found.warning.message if found.warning else found.proved.value
     return replace(outcome, verdict=Verdict.TOO_CLOSE, summary=doubt, doubts=(doubt,))
 
@@ -86,12 +98,12 @@ def _rivals(job: "Assessment", outlook: Outlook, deaf_prior: float) -> list[Blin
     return blindness(posterior, np.sqrt((effects**2).sum(axis=1)), deaf_prior)
 
 
-def _runs_show_it(job: "Assessment", outlook: Outlook) -> bool:
+def _risk(job: "Assessment", outlook: Outlook) -> float:
     if not (outlook.solution.has_phase and outlook.rig.tested):
-        return False
+        # One recording of a quiet rotor is just what a rig with no sensors on it would give.
+        return 1.0 if len(job.kept_runs) == 1 else prior.DEAF
     deaf = prior.DEAF * (POLICY.vouching if vouched_for(job) else 1)
-    risk = sum(each.probability * each.harm for each in _rivals(job, outlook, deaf))
-    return 1 - risk > POLICY.beyond_doubt
+    return sum(each.probability * each.harm for each in _rivals(job, outlook, deaf))
 
 
 def _calibration_vouches(job: "Assessment", outlook: Outlook) -> bool:
