@@ -35,9 +35,12 @@ def test_a_typed_job_from_start_to_report(cli, job, solved, tmp_path):
     job("fit", "fan")
     assert job("run", "fan", "-r", "A=0.3@10", "-r", "B=0.2@99")["verdict"]["verdict"] == "pass"
     job("set", "fan", "--field", "serial-number=X-77")
+    assert "truespin job skip fan" in cli("job", "show", "fan").text
+    assert job("skip", "fan")["verdict"]["proved"] is False
     assert "Verdict: pass" in cli("job", "show", "fan").text
     assert cli("report", "fan", "-o", "out.html").status == 0
-    assert "X-77" in (tmp_path / "out.html").read_text(encoding="utf-8")
+    report = (tmp_path / "out.html").read_text(encoding="utf-8")
+    assert all(each in report for each in ("X-77", "Not proved", "No run-down was seen"))
 
 
 def test_the_exported_table_solves_the_same(cli, solved):

@@ -61,6 +61,9 @@ async def test_a_new_job_from_the_start_screen_to_a_pass(planes, holes, clockwis
             assert share_left(rig) < 0.05
 
             await make_run(user, rig)
+            if user.job.can_skip_test:
+                await user.see("Test weight", "k Skip")
+                await user.press("k")
             await user.see("PASS", "permitted")
             assert user.bells == planes + 2
             assert "hidden truth" not in user.text()

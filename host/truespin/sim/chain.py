@@ -2,10 +2,22 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 
 from truespin.arrays import Complexes, Floats
+from truespin.notice import Notice
+
+
+class Happening(Protocol):
+    """Something that strikes a rig at one of its starts, and that a user may put right."""
+
+    def start(self) -> None: ...
+
+    def attend_to(self, warning: Notice) -> None: ...
+
+    def put_right(self) -> None: ...
 
 
 @dataclass

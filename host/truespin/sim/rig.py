@@ -1,25 +1,19 @@
 """A machine on the bench: a rotor, its motor, its hidden unbalance and the weights put on it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from truespin.arrays import Complexes, Floats
 from truespin.errors import InputError
 from truespin.measure import Channel, Recording
-from truespin.sim.chain import Chain
+from truespin.sim.chain import Chain, Happening
 from truespin.sim.imperfections import Imperfections
 from truespin.sim.ringing import Ringing
 from truespin.sim.rotor import RigidRotor, Rotor
 from truespin.sim.shaft import Shaft
 from truespin.units import STANDARD_GRAVITY
-
-if TYPE_CHECKING:
-    from truespin.sim.mishaps import Mishap
 
 Disturbance = Callable[[Floats, Floats, Floats], Floats]
 """(time, shaft angle, shaft speed) -> acceleration in m/s², as [sample, bearing, axis]."""
@@ -67,7 +61,7 @@ class Rig:
         self.chain = Chain()
         self.bearing_noise_g = 0.0
         """The rms at `rpm`. It is broadband, and reaches each sensor through its mount."""
-        self.mishaps: list[Mishap] = []
+        self.mishaps: list[Happening] = []
         self.rings = False
         """Whether a coast-down has its transient. That takes a moment to work out."""
         self._coast_s: tuple[float, float] | None = None

@@ -1,55 +1,26 @@
-"""All that follows from a job's facts: its solution, warnings, answer and verdict."""
+"""All that follows from a job's facts: its warnings, answer and verdict."""
 
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Self
 
-from truespin.balance import Ledger, Solution
 from truespin.codes import Code
-from truespin.errors import InputError, MeasurementError
 from truespin.jobs.flow import proving, reach, warnings as concerns
 from truespin.jobs.flow.chain import chain_warning
 from truespin.jobs.flow.coasting import coasting_warnings
 from truespin.jobs.flow.correction import Answer, answer_of
 from truespin.jobs.flow.decision import Move, next_move, with_ending
-from truespin.jobs.flow.ledger import ledger_of, point_units, solution_of
-from truespin.jobs.flow.outlook import Outlook
+from truespin.jobs.flow.ledger import point_units
 from truespin.jobs.flow.remedies import with_remedies
 from truespin.jobs.flow.run_downs import caveat
 from truespin.jobs.flow.sensitivity import Sensitivity, sensitivity_of, with_sensitivity
-from truespin.jobs.flow.trials import needed_run
+from truespin.jobs.flow.solved import Solved
 from truespin.jobs.flow.verdict import Outcome, outcome_of
 from truespin.jobs.flow.warnings import JobWarning
-from truespin.jobs.model.records import JobRecord
 from truespin.standards import Verdict
 
 
-class Assessment(JobRecord):
+class Assessment(Solved):
     """Each result is worked out once, when it is first asked for."""
-
-    @cached_property
-    def ledger(self) -> Ledger:
-        """The kept runs, with weights in grams at each plane's radius."""
-        return ledger_of(self)
-
-    @cached_property
-    def _solved(self) -> Solution | str | None:
-        """The solution, or why there is none although no run is missing."""
-        if needed_run(self, self.ledger):
-            return None
-        try:
-            return solution_of(self, self.ledger)
-        except (InputError, MeasurementError) as error:
-            return str(error)
-
-    @property
-    def solution(self) -> Solution | None:
-        return self._solved if isinstance(self._solved, Solution) else None
-
-    @cached_property
-    def outlook(self) -> Outlook | None:
-        solution = self.solution
-        return Outlook(self, solution, solution.rig) if solution and solution.rig else None
 
     @cached_property
     def findings(self) -> tuple[JobWarning, ...]:
@@ -109,8 +80,3 @@ class Assessment(JobRecord):
     def points(self) -> tuple[str, ...]:
         """The names of the measuring points, once a run or a calibration has given them."""
         return tuple(point_units(self)) or (self.calibration.points if self.calibration else ())
-
-    def changed(self, **fields: Any) -> Self:
-        job = super().changed(**fields)
-        _ = job.ledger  # refuses readings that cannot be compared, before they are stored
-        return job

@@ -20,6 +20,7 @@ from truespin.vectors import U95_PER_RMS
 from truespin.words import listed
 
 _SHOWS_GRAVITY_G = 0.3
+_LEAST_DOUBT = 0.003  # the model of the fingerprint may itself be wrong
 _ORDER_NOISE = 1.5  # times that of the 1x, from which it is taken
 
 
@@ -36,9 +37,9 @@ class Interval:
         return sum(each.probability for each in self.changes)
 
     @property
-    def vouches(self) -> bool:
-        """Whether it would have shown a sensor that let go."""
-        return all(c.bayes_factor < POLICY.vouching for c in self.changes if c.kind is Kind.LET_GO)
+    def let_go(self) -> float:
+        """The Bayes factor for a sensor having let go. It is small if that would have shown."""
+        return max(each.bayes_factor for each in self.changes if each.kind is Kind.LET_GO)
 
 
 def _pair(name: str, before: list[AxisPrint], after: list[AxisPrint], gap: float) -> SensorPair:
@@ -110,10 +111,12 @@ def intervals(job: JobRecord, *, disagree: bool = False) -> list[Interval]:
     return [Interval(*runs, its) for runs, its in zip(kept, found, strict=False) if its]
 
 
-def vouched_for(job: JobRecord) -> bool:
-    """Whether fingerprints link the last run to the first, or to the calibration."""
-    sound = [each for each in intervals(job) if each.vouches]
-    return len(sound) >= len(job.kept_runs) - (0 if job.calibration else len(job.speeds_rpm))
+def doubt_of_sensors(job: JobRecord) -> float:
+    """What the fingerprints leave of the odds that a sensor has let go: 1 unless they link the last
+    run to the first, or to the calibration."""
+    factors = [each.let_go for each in intervals(job)]
+    linked = len(factors) >= len(job.kept_runs) - (0 if job.calibration else len(job.speeds_rpm))
+    return float(np.clip(max(factors), _LEAST_DOUBT, 1)) if linked and factors else 1.0
 
 
 def _in_words(change: Change, since: str) -> tuple[Code, str]:

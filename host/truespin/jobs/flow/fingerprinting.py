@@ -19,7 +19,7 @@ from truespin.units import conversion
 
 _NEAR_TOP = 0.97  # of the speed
 _LONGEST_S = 6.0
-_FLOOR_RESOLUTION_HZ = 8.0
+_FLOOR_RESOLUTION_HZ = 4.0
 _ROUND = 0.6  # an orbit whose short axis is a third of its long one
 _ACROSS = 5.0  # times the 1x along the shaft
 

@@ -6,18 +6,16 @@ spike-and-slab prior. Once it is more likely there than not, the job goes by its
 """
 
 import math
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from truespin.balance.fit import prior
 from truespin.balance.fit.evidence import normalised
 from truespin.balance.policy import POLICY
+from truespin.jobs.flow.solved import Solved
 
-if TYPE_CHECKING:
-    from truespin.jobs.flow.assessment import Assessment
-
-_Job = TypeVar("_Job", bound="Assessment")
+_Job = TypeVar("_Job", bound=Solved)
 _LEAST_DIFFERENCE = 0.15  # of the limit: less is no fault
 NOT_EXCLUDED = "a bent shaft or a force from the drive could not be told from unbalance."
 
@@ -29,7 +27,7 @@ def by_run_downs(job: _Job) -> _Job:
     return job.changed(runs=runs)
 
 
-def chance_of_other_force(job: "Assessment") -> float | None:
+def chance_of_other_force(job: Solved) -> float | None:
     """None if the run-downs are too few, or too short, to give an answer of their own."""
     steady, last = job.outlook, job.kept_runs[-1]
     if steady is None or last.run_down is None or len(job.speeds_rpm) > 1:
@@ -54,7 +52,7 @@ def chance_of_other_force(job: "Assessment") -> float | None:
     return max(float(1 - normalised(np.array(odds))[0][0]), bow)
 
 
-def caveat(job: "Assessment") -> str:
+def caveat(job: Solved) -> str:
     """What a verdict could not exclude."""
     if job.uses_overlap or len(job.speeds_rpm) > 1:
         return ""

@@ -4,7 +4,6 @@ runs themselves, or else from one more run with a small test weight."""
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from enum import StrEnum
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,9 +13,10 @@ from truespin.balance.fit.sensitivity import Blindness, blindness
 from truespin.balance.policy import POLICY
 from truespin.codes import Code
 from truespin.jobs.flow import gate
-from truespin.jobs.flow.chain import measure_again_from, vouched_for
+from truespin.jobs.flow.chain import doubt_of_sensors, measure_again_from
 from truespin.jobs.flow.ledger import KG_PER_G, grams, radial
 from truespin.jobs.flow.outlook import Outlook
+from truespin.jobs.flow.solved import Solved
 from truespin.jobs.flow.verdict import Outcome
 from truespin.jobs.flow.warnings import JobWarning
 from truespin.jobs.methods.registry import method_in
@@ -24,9 +24,6 @@ from truespin.jobs.model.runs import JobRun, Plan, RunKind
 from truespin.standards import Verdict, judge_balance
 from truespin.vectors import angle_deg
 from truespin.words import listed
-
-if TYPE_CHECKING:
-    from truespin.jobs.flow.assessment import Assessment
 
 _CHECK = "Check that it was fitted, and that"
 
@@ -45,7 +42,7 @@ class Proved(StrEnum):
 @dataclass(frozen=True)
 class Sensitivity:
     """`plan` is the test run that is due, and `warning` says why one failed. `risk` is the
-    probability that the rig hides an unbalance over the limit."""
+    probability that the quiet readings mean nothing at all."""
 
     proved: Proved
     plan: Plan | None = None
@@ -53,7 +50,7 @@ class Sensitivity:
     risk: float = 0.0
 
 
-def sensitivity_of(job: "Assessment", outlook: Outlook) -> Sensitivity:
+def sensitivity_of(job: Solved, outlook: Outlook) -> Sensitivity:
     if test := job.test_run:
         warning = _failure(job, outlook, test)
         return (
@@ -66,16 +63,16 @@ def sensitivity_of(job: "Assessment", outlook: Outlook) -> Sensitivity:
     if job.calibration and not job.test_runs and _calibration_vouches(job, outlook):
         return Sensitivity(Proved.BY_CALIBRATION)
     # Once a test weight has been needed, only another will do.
-    risk = 1.0 if job.test_runs else _risk(job, outlook)
-    if risk < POLICY.blind_risk:
+    deaf, friction = (1.0, 0.0) if job.test_runs else _risks(job, outlook)
+    if deaf + friction < POLICY.blind_risk:
         return Sensitivity(Proved.BY_RUNS)
     plan = _test_plan(job, outlook)
-    return Sensitivity(Proved.DUE, plan, risk=risk) if plan else Sensitivity(Proved.SKIPPED)
+    return Sensitivity(Proved.DUE, plan, risk=deaf) if plan else Sensitivity(Proved.SKIPPED)
 
 
 def with_sensitivity(outcome: Outcome, found: Sensitivity) -> Outcome:
-    """While the test is due, the pass stands if it is probable enough without it. So does one by
-    another instrument, whose sensors the user answers for."""
+    """While the test is due, a pass stands as not proved, unless the sensors may well be deaf.
+    The user answers for those of another instrument."""
     typed = found.proved is Proved.DUE and all(run.typed for run in outcome.runs)
     if typed or 1 - found.risk > POLICY.confidence:
         proved = found.proved not in (Proved.SKIPPED, Proved.DUE)
@@ -85,36 +82,38 @@ def with_sensitivity(outcome: Outcome, found: Sensitivity) -> Outcome:
     return replace(outcome, verdict=Verdict.TOO_CLOSE, summary=doubt, doubts=(doubt,))
 
 
-def _limits_g(job: "Assessment") -> Floats:
+def _limits_g(job: Solved) -> Floats:
     limits = np.zeros(len(job.setup.planes))
     for index, kg_m in zip(job.planes_in_use, job.permitted_kg_m, strict=True):
         limits[index] = kg_m / job.setup.planes[index].radius_m / KG_PER_G
     return limits
 
 
-def _rivals(job: "Assessment", outlook: Outlook, deaf_prior: float) -> list[Blindness]:
+def _rivals(job: Solved, outlook: Outlook, deaf_prior: float) -> list[Blindness]:
     posterior = outlook.rig.posterior
     effects = abs(posterior.likeliest.draws.mean.influence * _limits_g(job))
     return blindness(posterior, np.sqrt((effects**2).sum(axis=1)), deaf_prior)
 
 
-def _risk(job: "Assessment", outlook: Outlook) -> float:
+def _risks(job: Solved, outlook: Outlook) -> tuple[float, float]:
+    """That a deaf sensor hides an unbalance over the limit, and that friction does."""
     if not (outlook.solution.has_phase and outlook.rig.tested):
         # One recording of a quiet rotor is just what a rig with no sensors on it would give.
-        return 1.0 if len(job.kept_runs) == 1 else prior.DEAF
-    deaf = prior.DEAF * (POLICY.vouching if vouched_for(job) else 1)
-    return sum(each.probability * each.harm for each in _rivals(job, outlook, deaf))
+        return 1.0 if len(job.kept_runs) == 1 else prior.DEAF, 1 - prior.FRICTION.sizes[0]
+    rivals = _rivals(job, outlook, prior.DEAF * doubt_of_sensors(job))
+    deaf = sum(each.probability * each.harm for each in rivals if not each.friction)
+    return deaf, sum(each.probability for each in rivals if each.friction)
 
 
-def _calibration_vouches(job: "Assessment", outlook: Outlook) -> bool:
+def _calibration_vouches(job: Solved, outlook: Outlook) -> bool:
     """By its fingerprint. Or else it was proved lately, and this rotor was plainly heard."""
     proved = job.calibration.proved if job.calibration else None
     recent = proved is not None and job.runs[-1].made - proved < timedelta(hours=POLICY.recent_h)
     heard = outlook.shares(outlook.bare + outlook.came_with_g) > POLICY.test_weight
-    return vouched_for(job) or bool(recent and heard)
+    return doubt_of_sensors(job) < POLICY.vouching or bool(recent and heard)
 
 
-def _test_angles(job: "Assessment", outlook: Outlook, sizes_g: Floats) -> Complexes:
+def _test_angles(job: Solved, outlook: Outlook, sizes_g: Floats) -> Complexes:
     """Trims stop at the near edge of friction's dead band, so the test carries on across it. Each
     plane is then turned, if need be, so that their effects do not cancel at any point."""
     last, before = (np.array(grams(run.weights, job.setup)) for run in (job.kept_runs * 2)[:-3:-1])
@@ -130,7 +129,7 @@ def _test_angles(job: "Assessment", outlook: Outlook, sizes_g: Floats) -> Comple
     return np.asarray(weights)
 
 
-def _test_plan(job: "Assessment", outlook: Outlook) -> Plan | None:
+def _test_plan(job: Solved, outlook: Outlook) -> Plan | None:
     """None if no test weight can be run safely, or taken off again without spoiling the balance."""
     methods = [method_in(job.setup, index) for index in job.planes_in_use]
     if any(method.moves for method in methods):
@@ -148,7 +147,7 @@ def _test_plan(job: "Assessment", outlook: Outlook) -> Plan | None:
     return None
 
 
-def _failure(job: "Assessment", outlook: Outlook, test: JobRun) -> JobWarning | None:
+def _failure(job: Solved, outlook: Outlook, test: JobRun) -> JobWarning | None:
     """The test run is weighed with all the others, so that a rough rig is allowed for."""
     last = job.kept_runs[-1]
     unseen = (
@@ -185,7 +184,7 @@ def _probability(rival: Blindness) -> float:
     return rival.probability
 
 
-def _shook(job: "Assessment", outlook: Outlook, test: JobRun) -> bool:
+def _shook(job: Solved, outlook: Outlook, test: JobRun) -> bool:
     """With no phase: whether it shook at least half as hard as the weight should make it."""
     last = job.kept_runs[-1]
     added_g = np.subtract(grams(test.weights, job.setup), grams(last.weights, job.setup))
@@ -194,7 +193,7 @@ def _shook(job: "Assessment", outlook: Outlook, test: JobRun) -> bool:
     return bool(now > (expected - before) / 2)
 
 
-def _about_friction(job: "Assessment", outlook: Outlook, limits: float) -> str:
+def _about_friction(job: Solved, outlook: Outlook, limits: float) -> str:
     planes = outlook.verdict.planes
     grade = judge_balance(
         job.tolerance,
@@ -208,7 +207,7 @@ def _about_friction(job: "Assessment", outlook: Outlook, limits: float) -> str:
     )
 
 
-def _warning(job: "Assessment", first: JobRun, code: Code, message: str) -> JobWarning:
+def _warning(job: Solved, first: JobRun, code: Code, message: str) -> JobWarning:
     """After a second failure, another try is not worth its runs."""
     again = measure_again_from(job, first, "I have put it right: measure again")
     return JobWarning(code, message, True, (again,) if len(job.test_runs) < 2 else ())
