@@ -77,7 +77,7 @@ WITHOUT_UNITS = {
     "analyze", "demo", "diagnose", "doctor", "emulate", "install", "measure", "open", "report",
     "spectrum", "sweep", "flexible rig", "flexible sweeps", "flexible test", "limits trend",
     "rotor grades", "job calibrate", "job cancel", "job drop", "job export", "job list",
-    "job proceed", "job redo", "job repair", "job restore", "job show", "job paper",
+    "job proceed", "job redo", "job repair", "job restore", "job show", "job paper", "job skip",
     "prove",  # its one figure is read in the units of its job
 }  # fmt: skip
 WORDS = {"message", "summary", "instruction", "advice", "unit"}

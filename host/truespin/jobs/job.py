@@ -13,6 +13,7 @@ from truespin.jobs.flow.assessment import Assessment
 from truespin.jobs.flow.ledger import bands_of, conditions, point_units
 from truespin.jobs.flow.proving import new_proof, next_turn
 from truespin.jobs.flow.run_downs import by_run_downs, chance_of_other_force
+from truespin.jobs.flow.sensitivity import Proved
 from truespin.jobs.flow.step import Action, Step, StepKind
 from truespin.jobs.flow.steps import proposed_step, review
 from truespin.jobs.flow.trials import needed_run
@@ -188,9 +189,11 @@ class Job(Assessment):
         on_rotor = self.on_rotor
         if readings:
             by_name = {each.name: each for each in (*run.readings, *self._parsed(readings))}
-            run = run.changed(readings=tuple(by_name.values()), typed=True, curve=None)
+            run = run.changed(
+                readings=tuple(by_name.values()), typed=True, curve=None, run_down=None
+            )
         if rpm is not None and rpm != run.rpm:
-            run = run.changed(rpm=rpm, curve=None)
+            run = run.changed(rpm=rpm, curve=None, run_down=None)
         if weights is not None:
             run = run.changed(weights=tuple(weights))
             if old is self.runs[-1] and same_weights(old.weights, on_rotor):
@@ -227,8 +230,10 @@ class Job(Assessment):
     def to_calibration(self, *, name: str | None = None) -> StoredCalibration:
         """What this job has learnt about the rig, for the next rotor of the same kind."""
         name = self.setup.name if name is None else name
-        if self.calibration:
-            return self.calibration.changed(name=name, setup=self.setup)
+        seen = self.sensitivity and self.sensitivity.proved in (Proved.BY_RUNS, Proved.BY_TEST)
+        proved = self.runs[-1].made if seen else None
+        if stored := self.calibration:
+            return stored.changed(name=name, setup=self.setup, proved=proved or stored.proved)
         for warning in self.findings:
             if warning.serious:
                 raise MeasurementError(
@@ -241,7 +246,6 @@ class Job(Assessment):
         else:
             learnt = StoredCalibration.of(calibrate(self.ledger, setup=conditions(self)))
         found = self.kept_runs[-1].fingerprint
-        proved = self.runs[-1].made if self.outcome and self.outcome.proved else None
         return learnt.changed(
             name=name, setup=self.setup, simulated=self.simulated, proved=proved,
             fingerprint=found and found.of_the_rig(),

@@ -9,11 +9,11 @@ import numpy as np
 from truespin.balance.points import Direction, points_named
 from truespin.codes import Code
 from truespin.errors import TruespinError
-from truespin.jobs.model.fingerprint import AxisPrint, Fingerprint
+from truespin.jobs.model.fingerprint import MOST_AXES, AxisPrint, Fingerprint
 from truespin.jobs.model.setup import Setup
 from truespin.measure import Channel, ChannelReading, Reading, Recording, analyze
 from truespin.measure.averaging import usable
-from truespin.measure.spectra import tone_power
+from truespin.measure.spectra import HANN_BANDWIDTH, tone_power
 from truespin.notice import Notice
 from truespin.units import conversion
 
@@ -40,7 +40,7 @@ def fingerprint_of(reading: Reading, recording: Recording | None) -> Fingerprint
                 read, rpm = {each.name: each for each in steady.channels}, steady.rpm
     axes = [_axis(name, raw.get(name), read.get(name)) for name in raw or read]
     useful = any(axis.floor is not None or len(axis.orders) > 1 for axis in axes)
-    return Fingerprint(rpm=rpm, axes=tuple(axes)) if useful else None
+    return Fingerprint(rpm=rpm, axes=tuple(axes[:MOST_AXES])) if useful else None
 
 
 def _at_top_speed(recording: Recording) -> Recording:
@@ -60,13 +60,20 @@ def _axis(name: str, raw: Channel | None, read: ChannelReading | None) -> AxisPr
         orders = [(each.real, each.imag) for each in read.orders[:3]]
         axis = axis.changed(unit=read.unit, orders=orders, u95=read.u95)
     if raw:
-        frequency_hz, power, bin_hz = tone_power(raw, _FLOOR_RESOLUTION_HZ)
-        between = (frequency_hz > 0.2 * frequency_hz[-1]) & (frequency_hz < 0.8 * frequency_hz[-1])
-        axis = axis.changed(unit=raw.unit, floor=math.sqrt(np.median(power[between]) / 3 / bin_hz))
+        axis = axis.changed(unit=raw.unit)
+        with suppress(TruespinError):
+            axis = axis.changed(floor=_noise_floor(raw))
         with suppress(TruespinError):
             to_g, derivative = conversion(raw.unit, "g")
             axis = axis.changed(mean_g=None if derivative else to_g * float(raw.values.mean()))
     return axis
+
+
+def _noise_floor(channel: Channel) -> float:
+    """The median leaves out the lines."""
+    frequency_hz, squared_peaks, bin_hz = tone_power(channel, _FLOOR_RESOLUTION_HZ)
+    middle = (frequency_hz > 0.2 * frequency_hz[-1]) & (frequency_hz < 0.8 * frequency_hz[-1])
+    return math.sqrt(np.median(squared_peaks[middle]) / 2 / (HANN_BANDWIDTH * bin_hz))
 
 
 def by_sensor(fingerprint: Fingerprint) -> dict[str, list[AxisPrint]]:

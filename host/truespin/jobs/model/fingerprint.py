@@ -8,6 +8,8 @@ from pydantic import Field
 
 from truespin.jobs.model.schema import Line, Name, NotNegative, Positive, Stored
 
+MOST_AXES = 200
+
 
 class AxisPrint(Stored):
     """`mean_g` is gravity's share on this axis. `floor` is the noise between the lines, in `unit`
@@ -33,7 +35,7 @@ class AxisPrint(Stored):
 
 class Fingerprint(Stored):
     rpm: Positive
-    axes: Annotated[tuple[AxisPrint, ...], Field(max_length=200)]
+    axes: Annotated[tuple[AxisPrint, ...], Field(max_length=MOST_AXES)]
 
     def turned(self, angle_deg: float) -> "Fingerprint":
         return self.changed(axes=[a.turned(angle_deg) for a in self.axes]) if angle_deg else self
