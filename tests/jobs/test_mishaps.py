@@ -53,6 +53,12 @@ def test_a_sensor_that_moved_is_named_and_the_earlier_runs_are_kept(fault):
     assert [run.number for run in result.job.runs if run.dropped] == [mishap.at_start]
 
 
+def test_a_sensor_that_is_put_back_is_not_blamed_again():
+    result = victim(90_016, Fault.SENSOR_FALLS).guided()
+    assert result.right
+    assert sum(run.dropped for run in result.job.runs) == 1
+
+
 def test_a_knocked_tach_is_measured_and_allowed_for_with_no_run_lost():
     user = victim(3, Fault.TACH_KNOCKED)
     result = user.guided()

@@ -25,6 +25,7 @@ from truespin.balance.fit.evidence import normalised
 _RIGS = list(itertools.product(prior.HARMONIC_SCATTER.sizes.items(), prior.LEAK.sizes.items()))
 _SCATTER, _LEAK = (np.array([rig[k][0] for rig in _RIGS])[:, None] for k in (0, 1))
 _LOG_PRIOR = np.log([scatter[1] * leak[1] for scatter, leak in _RIGS])
+_MOST_SAY = 100.0  # odds: no one pair of runs, which may fit no hypothesis, decides what the rig is
 _TACH_DEG = np.array([each for each in range(-180, 180) if abs(each) >= 10], np.float64)
 _TACH_PRIOR = 1 / (1 + (_TACH_DEG / 30) ** 2)
 
@@ -180,6 +181,7 @@ def changes(between_runs: Sequence[Sequence[SensorPair]], odds: float = 1.0) -> 
         p[:, None] + [row for *_, row in each] for p, each in zip(priors, weighed, strict=True)
     ]
     by_rig = [np.logaddexp.reduce(each) for each in joint]
+    by_rig = [np.maximum(each, each.max() - math.log(_MOST_SAY)) for each in by_rig]
     found = []
     for each, log_prior, table, own in zip(weighed, priors, joint, by_rig, strict=True):
         odds_of = np.logaddexp.reduce(table + _LOG_PRIOR + np.sum(by_rig, axis=0) - own, axis=1)

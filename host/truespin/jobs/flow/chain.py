@@ -102,9 +102,10 @@ def intervals(job: JobRecord, *, disagree: bool = False) -> list[Interval]:
         runs = [run for run in job.runs_at(speed) if run.fingerprint]
         kept += [(None, runs[0])] if stored and runs else []
         kept += pairwise(runs)
-    # Runs that were left out still show how well this rig repeats.
+    # Runs that were left out still show how well this rig repeats. Each is taken as coming after
+    # its successor, so that a repair reads as the change that it undid.
     dropped = [
-        (a, b) for a, b in pairwise(job.runs) if a.dropped and a.fingerprint and b.fingerprint
+        (b, a) for a, b in pairwise(job.runs) if a.dropped and a.fingerprint and b.fingerprint
     ]
     prints = [(a.turned_print if a else stored, b.turned_print) for a, b in (*kept, *dropped)]
     found = _changes(tuple(prints), POLICY.disagreement if disagree else 1.0)
