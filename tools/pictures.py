@@ -3,7 +3,6 @@
 The certificate's needs Chromium on the PATH.
 """
 
-import base64
 import os
 import shutil
 import subprocess
@@ -34,8 +33,7 @@ def angles() -> None:
     setup = demo_setup(1)
     plane = setup.planes[0].changed(positions_deg=())
     weight = Weight(plane=0, mass_kg=1e-3, angle_deg=50, radius_m=plane.radius_m)
-    uri = plots.rotor_plot(setup, plane, [("50", weight)])
-    (IMAGES / "angles.svg").write_bytes(base64.b64decode(uri.partition(",")[2]))
+    (IMAGES / "angles.svg").write_bytes(plots.svg(plots.rotor_plot(setup, plane, [("50", weight)])))
 
 
 def placing() -> None:

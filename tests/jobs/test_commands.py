@@ -125,7 +125,7 @@ def test_the_options_reach_the_setup(job):
         (("job", "repair", "fan", 1), "no remedy"),
         (("job", "export", "fan", "-o", "fan/job.json"), "belongs to a job"),
         (("report", "fan", "-o", "fan/job.json"), "belongs to a job"),
-        (("report", "fan", "-o", "x.pdf"), "print it to PDF"),
+        (("job", "paper", "fan", "-o", "x.pdf"), "print it from a browser"),
     ],
 )
 def test_a_mistake_gets_a_message_and_changes_nothing(cli, solved, tmp_path, args, cause):

@@ -27,7 +27,7 @@ With no board, try `truespin demo`.
 # A command that is in none of these is listed last.
 _SECTIONS = {
     "Start here": ("demo", "install", "doctor", "open", "diagnose"),
-    "Balance from the command line": ("job", "solve", "weights", "report", "prove"),
+    "Balance from the command line": ("job", "solve", "weights", "report", "letterhead", "prove"),
     "Measure": ("measure", "analyze", "spectrum", "sweep"),
     "Judge and plan": ("tolerance", "limits", "rotor", "flexible"),
 }
@@ -40,7 +40,7 @@ class _InSections(TyperGroup):
         for title, names in (_SECTIONS | {"For developers": others}).items():
             with formatter.section(title):
                 rows = [
-                    (f"{name:<9}", self.commands[name].get_short_help_str(66)) for name in names
+                    (f"{name:<10}", self.commands[name].get_short_help_str(65)) for name in names
                 ]
                 formatter.write_dl(rows)
 

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+from datetime import date, timedelta
 from typing import Annotated, Any
 
 import typer
@@ -43,6 +44,19 @@ def units_of(inch: bool) -> Units:
 
 def option(flag: str, metavar: str, help: str) -> Any:
     return typer.Option(flag, metavar=metavar, help=help)
+
+
+def day_option(flag: str, help: str) -> Any:
+    def parse(text: str) -> date:
+        days_ago = {"today": 0, "yesterday": 1}.get(text.lower())
+        try:
+            return (
+                date.fromisoformat(text) if days_ago is None else date.today() - timedelta(days_ago)
+            )
+        except ValueError:
+            raise typer.BadParameter("Write it like 2026-03-31, today or yesterday.") from None
+
+    return typer.Option(flag, parser=parse, metavar="DATE", help=help)
 
 
 def quantity(flag: str, what: Quantity, help: str) -> Any:

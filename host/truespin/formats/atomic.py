@@ -1,6 +1,7 @@
 """Writing a file so that a crash or a full disk leaves the old one whole."""
 
 import contextlib
+import glob
 import os
 import secrets
 import shutil
@@ -28,6 +29,15 @@ def write_atomically(path: str | Path, data: bytes | str | Iterable[bytes]) -> N
         raise OSError(error.errno, error.strerror or str(error), str(path)) from error
 
 
+def clear_drafts(folder: Path, name: str = "", *, older_than_s: float | None = 600) -> None:
+    """Delete what killed saves left, of one file or of all. A young draft may still be in use."""
+    pattern = f".{glob.escape(name[:40]) or '*'}.{'[0-9a-f]' * 8}.tmp"
+    with contextlib.suppress(OSError):
+        for draft in folder.glob(pattern):
+            if older_than_s is None or time.time() - draft.stat().st_mtime > older_than_s:
+                draft.unlink()
+
+
 def _rename(draft: Path, target: Path) -> None:
     """On Windows it fails while a virus scanner, indexer or sync client has either file open."""
     for wait_s in (*_WAITS_S, None):
@@ -44,6 +54,7 @@ def _rename(draft: Path, target: Path) -> None:
 
 
 def _replace(target: Path, pieces: Iterable[bytes]) -> None:
+    clear_drafts(target.parent, target.name)
     draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.tmp")
     try:
         with draft.open("xb") as stream:

@@ -13,13 +13,12 @@ from truespin.jobs.model.weights import Weight, unbalances
 from truespin.jobs.store.calibrations import load_calibration, read_calibration, save_calibration
 from truespin.jobs.store.folder import JobFolder, read_job, require_outside_job
 from truespin.jobs.store.home import (
-    RecentJob,
     find_job,
     new_calibration_path,
     new_job_path,
-    recent_jobs,
     stored_calibrations,
 )
+from truespin.jobs.store.index import RecentJob, find_jobs, recent_jobs
 from truespin.jobs.store.stored_file import StorageError
 from truespin.jobs.wording import Wording
 from truespin.moved import moved_names
@@ -64,6 +63,7 @@ __all__ = [
     "Wording",
     "even_positions",
     "find_job",
+    "find_jobs",
     "load_calibration",
     "new_calibration_path",
     "new_job_path",

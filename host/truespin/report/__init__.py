@@ -1,5 +1,5 @@
 """The printable certificate."""
 
-from truespin.report.page import render_report, write_report
+from truespin.report.issuing import render_report, write_certificate, write_report
 
-__all__ = ["render_report", "write_report"]
+__all__ = ["render_report", "write_certificate", "write_report"]

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from html import escape
 from pathlib import Path
 
+from truespin.formats import write_atomically
 from truespin.jobs import Job, Weight, Wording
 from truespin.jobs.picture import bearing_deg, dial_point
-from truespin.report.files import write_page
+from truespin.report.files import require_free
 
 _WIDEST_MM = 170.0  # fits both A4 and Letter
 _STYLE = (
@@ -114,4 +115,4 @@ def render_paper(job: Job) -> str:
 
 
 def write_paper(path: str | Path, job: Job) -> None:
-    write_page(path, lambda: render_paper(job))
+    write_atomically(require_free(path), render_paper(job))

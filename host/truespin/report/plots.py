@@ -1,9 +1,9 @@
-"""The certificate's pictures, as data URIs. No text of the user's goes into them."""
+"""The certificate's pictures. No text of the user's goes into them."""
 
-import base64
 import io
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import cast
 
 import matplotlib
@@ -27,14 +27,21 @@ _MOST_NUMBERED = 24
 _SIZE_IN = 2.3
 
 
-def _uri(figure: Figure) -> str:
-    svg = io.BytesIO()
+def svg(figure: Figure) -> bytes:
+    drawn = io.BytesIO()
     with matplotlib.rc_context({"svg.hashsalt": "truespin"}):
-        figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
-    return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
+        figure.savefig(drawn, format="svg", metadata={"Date": None, "Creator": None})
+    return drawn.getvalue()
 
 
-def polar_plot(runs: Sequence[tuple[int, RunKind, complex, float]]) -> str:
+@lru_cache(maxsize=16)  # a page is laid out several times over, to find the size that fits
+def png(figure: Figure) -> bytes:
+    drawn = io.BytesIO()
+    figure.savefig(drawn, format="png", dpi=250)
+    return drawn.getvalue()
+
+
+def polar_plot(runs: Sequence[tuple[int, RunKind, complex, float]]) -> Figure:
     """Each run's number, kind, 1x vector and u95. Lag runs anticlockwise from the top."""
     figure = Figure((_SIZE_IN, _SIZE_IN))
     axes = cast(PolarAxes, figure.add_axes((0.14, 0.14, 0.72, 0.72), polar=True))
@@ -65,12 +72,12 @@ def polar_plot(runs: Sequence[tuple[int, RunKind, complex, float]]) -> str:
     axes.tick_params(labelsize=6.5, pad=-1, colors="#5c6670")
     axes.grid(color=_FAINT, linewidth=0.4)
     axes.spines["polar"].set_color(_FAINT)
-    return _uri(figure)
+    return figure
 
 
 def speed_plot(
     before: dict[float, float], after: dict[float, float], *, joined: bool = False
-) -> str:
+) -> Figure:
     """The 1x amplitude by rpm, as found and as left."""
     figure = Figure((_SIZE_IN * 1.5, _SIZE_IN), layout="constrained")
     axes = figure.add_subplot()
@@ -94,10 +101,10 @@ def speed_plot(
     axes.tick_params(which="both", labelsize=6.5)
     axes.grid(color=_FAINT, linewidth=0.4)
     axes.legend(fontsize=7)
-    return _uri(figure)
+    return figure
 
 
-def rotor_plot(setup: Setup, plane: Plane, weights: Sequence[tuple[str, Weight]]) -> str:
+def rotor_plot(setup: Setup, plane: Plane, weights: Sequence[tuple[str, Weight]]) -> Figure:
     """The plane seen from the set-up's named end, with each weight under its letter."""
     figure = Figure((_SIZE_IN, _SIZE_IN))
     axes = figure.add_axes((0, 0, 1, 1), xlim=(-1.65, 1.65), ylim=(-1.65, 1.65), aspect=1)
@@ -140,4 +147,4 @@ def rotor_plot(setup: Setup, plane: Plane, weights: Sequence[tuple[str, Weight]]
         axes.plot(*spot, "o", mfc="white" if removed else _ACCENT, mec=_ACCENT, markersize=11)
         letters = "".join(letter for letter, _ in together)
         write(letters, spot, 7.5 if len(letters) == 1 else 6, _ACCENT if removed else "white")
-    return _uri(figure)
+    return figure

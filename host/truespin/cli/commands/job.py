@@ -1,6 +1,8 @@
 """`truespin job`: a guided job, one command a step."""
 
+import sys
 from collections.abc import Callable, MutableMapping
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,11 +12,11 @@ from typer.core import TyperGroup
 from truespin.cli import recording_input as source
 from truespin.cli.job_input import make_run, typed_weights
 from truespin.cli.job_view import JobName, print_runs, shell_word, show_job
-from truespin.cli.options import Json, Port, Sheet, quantity
+from truespin.cli.options import Json, Port, Sheet, day_option, option, quantity
 from truespin.cli.output import print_json, print_table, say
 from truespin.errors import InputError
 from truespin.units import Quantity
-from truespin.words import named_values
+from truespin.words import named_values, some_of
 
 if TYPE_CHECKING:
     from truespin.jobs import Job
@@ -41,6 +43,8 @@ class JobGroup(TyperGroup):
 app = typer.Typer()
 group = typer.Typer(cls=JobGroup, no_args_is_help=True, help="Do a guided job, one command a step.")
 app.add_typer(group, name="job")
+
+_LISTED = 20
 
 RunNumber = Annotated[int, typer.Argument(metavar="RUN", help="The run's number.")]
 Weights = Annotated[
@@ -288,28 +292,67 @@ def paper(
 
 
 @group.command("list")
-def list_jobs(as_json: Json = False) -> None:
-    """List the recent jobs and the stored calibrations."""
-    from truespin.jobs import recent_jobs, stored_calibrations
+def list_jobs(
+    find: Annotated[
+        str, option("--find", "TEXT", "Words of the serial number, customer, order or name.")
+    ] = "",
+    since: Annotated[date | None, day_option("--since", "From this day on.")] = None,
+    until: Annotated[date | None, day_option("--until", "Up to this day.")] = None,
+    everything: Annotated[
+        bool, typer.Option("--all", help=f"Do not stop at the latest {_LISTED}.")
+    ] = False,
+    csv: Annotated[Path | None, option("--csv", "FILE", "Write every match to a table.")] = None,
+    scan: Annotated[
+        Path | None, option("--scan", "FOLDER", "First take in the jobs under this folder.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Find jobs, and list the stored calibrations."""
+    from truespin.formats import write_csv
+    from truespin.jobs import require_outside_job, stored_calibrations
+    from truespin.jobs.store import index
 
-    recent = recent_jobs()
-    jobs = [
-        {
-            "name": job.name,
-            "runs": job.runs,
-            "modified": job.modified.isoformat(),
-            "path": str(job.path),
-        }
-        for job in recent
-    ]
-    calibrations = [path.stem for path in stored_calibrations()]
+    def judging(count: int) -> None:
+        if count > _LISTED:
+            print(f"Working out the verdicts of {count} jobs, once only.", file=sys.stderr)
+
+    if csv:
+        require_outside_job(csv)
+        if csv.suffix.lower() != ".csv":
+            raise InputError(f"The table is CSV. Choose a name that ends in .csv, not {csv}.")
+    if scan:
+        print(f"Jobs under {scan}: {index.scan(scan)}.", file=sys.stderr)
+    limit = None if everything or csv else _LISTED
+    found = index.find_jobs(find, since=since, until=until, limit=limit, on_judging=judging)
+    rows, calibrations = map(index.row_of, found.jobs), [p.stem for p in stored_calibrations()]
+    if csv:
+        write_csv(csv, index.COLUMNS, rows)
     if as_json:
-        print_json({"jobs": jobs, "calibrations": calibrations})
+        jobs = [
+            vars(job)
+            | {"path": str(job.path), "modified": job.modified.isoformat()}
+            | {"measured": job.measured and job.measured.isoformat()}
+            for job in found.jobs
+        ]
+        unreadable = [str(path) for path in found.unreadable]
+        counts = {"total": found.total, "unreadable": unreadable}
+        print_json({"jobs": jobs, **counts, "calibrations": calibrations})
         return
-    if jobs:
-        rows = [[j.name, str(j.runs), f"{j.modified:%Y-%m-%d %H:%M}", str(j.path)] for j in recent]
-        print_table(["Job", "Runs", "Saved", "Folder"], rows)
+    if csv:
+        say(f"Saved {csv}. Jobs in it: {found.total}.")
+    elif found.jobs:
+        table = [index.COLUMNS, *rows]
+        filled = [column for column in zip(*table, strict=True) if any(column[1:])]
+        header, *shown = zip(*filled, strict=True)
+        print_table(header, shown)
+    elif find or since or until:
+        say("No job matches. --scan FOLDER takes in jobs that are kept elsewhere.")
     else:
         say("There are no jobs yet. `truespin job new` starts one.")
-    if calibrations:
+    if len(found.jobs) < found.total:
+        say(f"\nThese are the latest {len(found.jobs)} of {found.total}. --all shows them all.")
+    if found.unreadable:
+        folders = some_of([str(path) for path in found.unreadable], 3)
+        say(f"\nThese cannot be read, and `truespin job show` says why: {folders}")
+    if calibrations and not (find or since or until or csv):
         say(f"\nCalibrations: {', '.join(calibrations)}")

@@ -1,6 +1,7 @@
 """What a job stores: facts only. Whatever can be worked out from them is worked out afresh."""
 
 import math
+from datetime import datetime
 from typing import Annotated, Any, Self
 
 from pydantic import AwareDatetime, Field, model_validator
@@ -79,6 +80,10 @@ class JobRecord(Stored):
     @property
     def kept_runs(self) -> tuple[JobRun, ...]:
         return tuple(run for run in self.runs if not run.dropped)
+
+    @property
+    def last_measured(self) -> datetime:
+        return max((run.made for run in self.kept_runs), default=self.started)
 
     @property
     def initial_runs(self) -> tuple[JobRun, ...]:

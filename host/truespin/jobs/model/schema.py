@@ -1,7 +1,8 @@
 """The base of everything that is stored: frozen, checked, and closed to unknown fields."""
 
+import inspect
 from datetime import datetime
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeVar, get_type_hints
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
@@ -59,3 +60,26 @@ class Stored(BaseModel):
         return type(self)(
             **{name: getattr(self, name) for name in type(self).model_fields} | fields
         )
+
+
+_Model = TypeVar("_Model", bound=type[Stored])
+
+
+def with_signature(model: _Model) -> _Model:
+    """Shows the fields to `help` and to editors, where `Stored.__init__` would hide them."""
+    model.model_rebuild()  # or the first use would put pydantic's signature back
+    hints = get_type_hints(model)
+    model.__signature__ = inspect.Signature(
+        [
+            inspect.Parameter(
+                name,
+                inspect.Parameter.KEYWORD_ONLY,
+                annotation=hints[name],
+                default=inspect.Parameter.empty
+                if field.is_required()
+                else field.get_default(call_default_factory=True),
+            )
+            for name, field in model.model_fields.items()
+        ]
+    )
+    return model

@@ -15,6 +15,7 @@ from truespin.jobs.model.schema import (
     Signed,
     Stored,
     Text,
+    with_signature,
 )
 from truespin.jobs.model.weights import Weight
 from truespin.standards import Tolerance, permissible_unbalance
@@ -55,6 +56,7 @@ class Drill(Stored):
     radial: bool = False
 
 
+@with_signature
 class Plane(Stored):
     """Where weights go. With no `positions_deg` they go anywhere on the circle.
 
@@ -144,6 +146,7 @@ class Certificate(Stored):
     notes: Text = ""
 
 
+@with_signature
 class Setup(Stored):
     """With no `speeds_rpm`, the job is balanced at the speed of its first run.
 

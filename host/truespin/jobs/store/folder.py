@@ -9,9 +9,12 @@ from filelock import FileLock, Timeout
 
 from truespin.errors import InputError
 from truespin.formats import recording_from_bytes, recording_to_bytes
+from truespin.formats.atomic import clear_drafts
 from truespin.jobs.job import Job
 from truespin.jobs.model.runs import JobRun
 from truespin.jobs.store.home import JOB_FILE, find_job, remember
+from truespin.jobs.store.index import note
+from truespin.jobs.store.issued import CERTIFICATES
 from truespin.jobs.store.stored_file import StorageError, read_stored, write_file, write_stored
 from truespin.measure import Reading, Recording
 
@@ -27,8 +30,8 @@ def require_outside_job(path: Path) -> None:
     """Refuse to write an export or a report over a job's own files."""
     path = path.resolve()
     in_job = path.name.casefold() in (JOB_FILE, _LOCK_FILE)
-    is_recording = path.parent.name == "recordings" and (path.parent.parent / JOB_FILE).exists()
-    if in_job or is_recording:
+    kept = path.parent.name in ("recordings", CERTIFICATES)
+    if in_job or (kept and (path.parent.parent / JOB_FILE).exists()):
         raise InputError(f"{path} belongs to a job. Choose another name.")
 
 
@@ -83,6 +86,10 @@ class JobFolder:
             on_failure.callback(lock.release)
             folder = cls(path, read_job(path), lock)
             on_failure.pop_all()
+        # Only the holder of the lock writes these, so any draft of them is from a killed save.
+        clear_drafts(path, JOB_FILE, older_than_s=None)
+        clear_drafts(path / "recordings", older_than_s=None)
+        clear_drafts(path / CERTIFICATES)
         remember(path)
         return folder
 
@@ -140,7 +147,11 @@ class JobFolder:
         return recording_from_bytes(data, name=str(path))
 
     def close(self) -> None:
-        self._lock.release()
+        try:
+            if self._lock.is_locked:
+                note(self.path, self._saved)
+        finally:
+            self._lock.release()
 
     def __enter__(self) -> Self:
         return self

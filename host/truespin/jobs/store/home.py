@@ -1,4 +1,4 @@
-"""Where jobs and calibrations are kept when the user names no folder, and the recent jobs."""
+"""Where jobs and calibrations are kept when the user names no folder, and where others are."""
 
 import contextlib
 import itertools
@@ -6,27 +6,16 @@ import json
 import os
 import re
 import unicodedata
-from dataclasses import dataclass
-from datetime import datetime
 from pathlib import Path
 
 import platformdirs
+from filelock import FileLock
 
 from truespin.errors import InputError
-from truespin.jobs.model.records import JobRecord
-from truespin.jobs.store.stored_file import StorageError, read_stored, write_file
+from truespin.jobs.store.stored_file import StorageError, write_file
 
 JOB_FILE = "job.json"
-_RECENT_KEPT = 30
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d")
-
-
-@dataclass(frozen=True)
-class RecentJob:
-    path: Path
-    name: str
-    modified: datetime
-    runs: int
 
 
 def home() -> Path:
@@ -34,16 +23,16 @@ def home() -> Path:
     return Path(chosen).expanduser() if chosen else platformdirs.user_data_path("truespin", False)
 
 
-def _slug(name: str) -> str:
+def slug(name: str) -> str:
     """Letters, digits and hyphens only, so that no name can leave the folder on any system."""
     words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name).casefold())
-    slug = "-".join(words)[:48].rstrip("-") or "unnamed"
-    return f"{slug}-1" if _WINDOWS_DEVICE.fullmatch(slug) else slug
+    stem = "-".join(words)[:48].rstrip("-") or "unnamed"
+    return f"{stem}-1" if _WINDOWS_DEVICE.fullmatch(stem) else stem
 
 
 def _unused(folder: Path, name: str, suffix: str = "") -> Path:
-    slug = _slug(name)
-    stems = itertools.chain([slug], (f"{slug}-{number}" for number in itertools.count(2)))
+    first = slug(name)
+    stems = itertools.chain([first], (f"{first}-{number}" for number in itertools.count(2)))
     return next(path for stem in stems if not (path := folder / f"{stem}{suffix}").exists())
 
 
@@ -75,12 +64,12 @@ def find_job(job: str | Path) -> Path:
         return path.parent
     candidates = [path]
     if len(path.parts) == 1:
-        candidates.append(home() / "jobs" / _slug(path.name))
+        candidates.append(home() / "jobs" / slug(path.name))
     for folder in candidates:
         if (folder / JOB_FILE).exists():
             return folder
     raise InputError(
-        f"There is no job at '{job}'. `truespin job list` shows the recent ones, "
+        f"There is no job at '{job}'. `truespin job list` finds jobs, "
         "and `truespin job new` starts one."
     )
 
@@ -88,7 +77,7 @@ def find_job(job: str | Path) -> Path:
 def find_calibration(calibration: str | Path) -> Path:
     """The file of a calibration given as that file, or by its name in the home."""
     path = Path(calibration)
-    stored = home() / "calibrations" / f"{_slug(path.name)}.json"
+    stored = home() / "calibrations" / f"{slug(path.name)}.json"
     return stored if len(path.parts) == 1 and not path.is_file() and stored.exists() else path
 
 
@@ -100,27 +89,22 @@ def _remembered() -> list[str]:
     return [path for path in paths if isinstance(path, str)] if isinstance(paths, list) else []
 
 
-def remember(folder: Path) -> None:
-    """The list is a convenience: failing to write it never stops a job."""
-    paths = list(dict.fromkeys([str(folder.resolve()), *_remembered()]))[:_RECENT_KEPT]
-    with contextlib.suppress(StorageError):
-        write_file(home() / "recent.json", json.dumps(paths, indent=1))
+def remember(*folders: Path) -> None:
+    """Note jobs that lie outside the home, for good. Failing to never stops a job."""
+    jobs = (home() / "jobs").resolve()
+    paths = [str(path) for path in map(Path.resolve, folders) if path.parent != jobs]
+    if set(paths) <= set(_remembered()):
+        return
+    with contextlib.suppress(StorageError, OSError):
+        home().mkdir(parents=True, exist_ok=True)
+        with FileLock(home() / "recent.lock", timeout=5):
+            known = list(dict.fromkeys([*paths, *_remembered()]))
+            write_file(home() / "recent.json", json.dumps(known, indent=1))
 
 
-def recent_jobs(*, limit: int = 10) -> tuple[RecentJob, ...]:
-    """The jobs last worked on that can still be read, the latest first."""
-    folders = [Path(path) for path in _remembered()]
-    folders += [file.parent.resolve() for file in (home() / "jobs").glob(f"*/{JOB_FILE}")]
-    saved = {}
-    for folder in folders:
-        with contextlib.suppress(OSError, ValueError):
-            saved[folder] = (folder / JOB_FILE).stat().st_mtime
-    found: list[RecentJob] = []
-    for folder in sorted(saved, key=saved.__getitem__, reverse=True):
-        if len(found) == limit:
-            break
-        with contextlib.suppress(InputError):
-            job = read_stored(folder / JOB_FILE, "job", JobRecord)
-            modified = datetime.fromtimestamp(saved[folder]).astimezone()
-            found.append(RecentJob(folder, job.setup.name, modified, len(job.kept_runs)))
-    return tuple(found)
+def known_paths() -> list[str]:
+    """Every folder that may hold a job: those in the home, and those that were remembered."""
+    paths = _remembered()
+    with contextlib.suppress(OSError), os.scandir((home() / "jobs").resolve()) as entries:
+        paths += [os.path.realpath(each) if each.is_symlink() else each.path for each in entries]
+    return list(dict.fromkeys(paths))
