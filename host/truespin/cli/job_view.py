@@ -196,7 +196,7 @@ def _print_step(job: Job, view: View, called: str) -> None:
         Action.MEASURE: f"truespin job run {called}{source}",
         Action.REVIEW: f"truespin job repair {called} NUMBER, or to go on regardless: "
         f"truespin job proceed {called}",
-        Action.DONE: f"truespin report {called} -o report.html",
+        Action.DONE: f"truespin report {called} -o report.pdf",
     }
     say(f"\nThen: {commands[view.action]}")
     if job.can_skip_test:

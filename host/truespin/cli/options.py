@@ -1,6 +1,6 @@
 """Options that several commands share."""
 
-from datetime import date, timedelta
+from datetime import date
 from typing import Annotated, Any
 
 import typer
@@ -48,13 +48,12 @@ def option(flag: str, metavar: str, help: str) -> Any:
 
 def day_option(flag: str, help: str) -> Any:
     def parse(text: str) -> date:
-        days_ago = {"today": 0, "yesterday": 1}.get(text.lower())
+        from truespin.jobs.store.index import parse_day
+
         try:
-            return (
-                date.fromisoformat(text) if days_ago is None else date.today() - timedelta(days_ago)
-            )
-        except ValueError:
-            raise typer.BadParameter("Write it like 2026-03-31, today or yesterday.") from None
+            return parse_day(text)
+        except InputError as error:
+            raise typer.BadParameter(str(error)) from None
 
     return typer.Option(flag, parser=parse, metavar="DATE", help=help)
 

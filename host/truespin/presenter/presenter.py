@@ -49,6 +49,7 @@ class Presenter:
             "undo": bool(self._earlier) or self.job.can_cancel,
             "save": True,
             "report": bool(self.job.runs),
+            "pdf": bool(self.job.runs),
             "paper": bool(self.view.pictures),
         }.get(key, any(key == each.id for each in self.view.commands))
 
@@ -79,7 +80,7 @@ class Presenter:
                     self.station.motor_on = not self.station.motor_on
                 case "take":
                     self.station.take_next(job) if confirmed else self.station.take()
-                case "report" | "paper":
+                case "report" | "pdf" | "paper":
                     return self._write(key)
                 case "save":
                     self._commit(folder.save)
@@ -150,9 +151,14 @@ class Presenter:
         self.job, self.view, self.revision = job, view_of(job), self.revision + 1
 
     def _write(self, key: str) -> str:
-        from truespin.report import write_report  # matplotlib takes a second to import
+        from truespin.report import write_certificate, write_report  # slow to import
         from truespin.report.paper import write_paper
 
-        path = self.path / f"{key}.html"
-        (write_report if key == "report" else write_paper)(path, self.job)
+        path = self.path / ("report.pdf" if key == "pdf" else f"{key}.html")
+        if key == "paper":
+            write_paper(path, self.job)
+        elif self._folder.unsaved:  # only what is on the disk can be certified
+            write_report(path, self.job)
+        else:
+            write_certificate(path, self.path)
         return str(path)

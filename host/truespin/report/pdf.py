@@ -181,7 +181,8 @@ def _page(content: Content) -> list[Flowable]:
         [_text(value, 9) for _, value in content.signatures],
         [_small(name) for name, _ in content.signatures],
     ]
-    style = [("LINEABOVE", (0, 1), (-1, 1), 0.6, _INK), ("TOPPADDING", (0, 0), (-1, 0), 7 * mm)]
+    style: list[Any] = [("LINEABOVE", (0, 1), (-1, 1), 0.6, _INK)]
+    style += [("TOPPADDING", (0, 0), (-1, 0), 7 * mm), ("NOSPLIT", *_WHOLE)]
     return [*parts, _grid(lines, [2, 2, 1], *style), _small(content.footer, spaceBefore=3 * mm)]
 
 

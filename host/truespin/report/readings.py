@@ -23,7 +23,8 @@ def _against_speed(run: JobRun, point: str, unit: str) -> dict[float, float]:
 def point_plots(job: Job) -> Iterator[tuple[str, Figure]]:
     """A caption and a picture for each measuring point."""
     for point, unit in point_units(job).items():
-        unit = ACCELERATION if unit == "g" else unit  # beside weights, g would read as grams
+        if split_detector(unit)[0] == "g":
+            unit = ACCELERATION  # beside weights, g would read as grams
         read = [
             (run, reading, conversion(reading, unit, run.rpm))
             for run in job.kept_runs

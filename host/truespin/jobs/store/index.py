@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from pathlib import Path
 
 from pydantic import TypeAdapter
@@ -15,7 +15,7 @@ from truespin.errors import InputError, TruespinError
 from truespin.jobs.job import Job
 from truespin.jobs.model.records import JobRecord
 from truespin.jobs.store.home import JOB_FILE, home, known_paths, remember
-from truespin.jobs.store.issued import CERTIFICATES, standing_issue
+from truespin.jobs.store.issued import CERTIFICATES, issues_of, standing_issue
 from truespin.jobs.store.stored_file import StorageError, read_stored, write_file
 
 NOT_FINISHED = "not finished"
@@ -91,8 +91,9 @@ def _stamp(folder: str) -> tuple[int, int, int]:
 
 
 def _entry(folder: str, stamp: tuple[int, int, int], job: JobRecord) -> _Entry:
-    paper, number = job.setup.certificate, ""
+    paper, number, numbers = job.setup.certificate, "", []
     with suppress(InputError):  # a job is still found if its certificate is damaged
+        numbers = [issue.number for issue in issues_of(Path(folder))]
         number = issue.number if (issue := standing_issue(Path(folder), job)) else ""
     searched = (job.setup.name, paper.serial_number, paper.customer, paper.order, paper.machine)
     return _Entry(
@@ -106,7 +107,7 @@ def _entry(folder: str, stamp: tuple[int, int, int], job: JobRecord) -> _Entry:
         verdict="pass" if number else "",
         certificate=number,
         simulated=job.simulated,
-        words=_folded("\n".join((*searched, number))),
+        words=_folded("\n".join((*searched, *numbers))),
     )
 
 
@@ -161,6 +162,15 @@ def recent_jobs(*, limit: int = 10) -> tuple[RecentJob, ...]:
         _refresh(index)
     latest = sorted(index, key=lambda folder: index[folder].stamp, reverse=True)
     return tuple(index[folder].listed(folder) for folder in latest[:limit])
+
+
+def parse_day(text: str) -> date:
+    if (days_ago := {"today": 0, "yesterday": 1}.get(text.lower())) is not None:
+        return date.today() - timedelta(days_ago)
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"'{text}' is not a day. Write it like 2026-03-31, or today.") from None
 
 
 def find_jobs(

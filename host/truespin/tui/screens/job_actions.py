@@ -21,8 +21,10 @@ _AFTER_WRITING = {
     "report": (
         "The report is written",
         "Open it in the browser",
+        "Write it as a PDF, to send",
         "Balance another rotor like this",
     ),
+    "pdf": ("The PDF is written", "Open it"),
     "paper": ("A disc and a strip, at true size", "Open it in the browser, to print"),
 }
 
@@ -89,7 +91,9 @@ class JobActions(Screen[Job | None]):
         chosen = await self.app.push_screen_wait(menu)
         if chosen == 1:
             self.app.open_url(path.as_uri())
-        elif chosen == 2 and await self.may_close():
+        elif chosen == 2:
+            self.action_do("pdf")
+        elif chosen == 3 and await self.may_close():
             self.dismiss(self.job)
 
     @work

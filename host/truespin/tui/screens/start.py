@@ -26,6 +26,7 @@ from truespin.jobs import (
 )
 from truespin.jobs.model.field import Answers
 from truespin.jobs.setup_answers import with_answers
+from truespin.presenter import finding
 from truespin.presenter.presenter import Presenter
 from truespin.presenter.setup_forms import new_job, setup_questions, sibling_questions
 from truespin.presenter.workshop import Workshop
@@ -99,7 +100,8 @@ class StartScreen(Screen[None]):
             about = f"{recent[0].name} ({_about(recent[0])})"
             entries.append((_entry("Resume", about), partial(self._resume, recent[0])))
         if len(recent) > 1:
-            entries.append((_entry("Earlier jobs", "resume one, or print it"), self._earlier_job))
+            entries.append((_entry("Earlier jobs", "the latest, to resume"), self._earlier_job))
+            entries.append((_entry("Find a job", "by serial number, customer or day"), self._find))
         entries += [
             (_entry("Another rotor", "like one that you did before: no trials"), self._sibling),
             (_entry("The simulator", "practise with no hardware"), self._simulator),
@@ -150,6 +152,21 @@ class StartScreen(Screen[None]):
         entries = [_entry(job.name, _about(job), 36) for job in self._recent]
         chosen = await self._choose("Earlier jobs", entries)
         return None if chosen is None else await self._resume(self._recent[chosen])
+
+    async def _find(self) -> Presenter | None:
+        found = None
+
+        async def submit(answers: Answers) -> None:
+            nonlocal found
+            found = await asyncio.to_thread(finding.search, answers)
+
+        form = FormScreen("Find a job", finding.QUESTIONS, submit, button="Find")
+        await self.app.push_screen_wait(form)
+        if found is None:
+            return None
+        entries = [plain(finding.line_of(job)) for job in found.jobs]
+        chosen = await self._choose("Jobs found", entries, finding.left_out(found))
+        return None if chosen is None else await self._resume(found.jobs[chosen])
 
     async def _simulator(self) -> Presenter | None:
         entries = [_entry("One plane", "a thin disc"), _entry("Two planes", "a long rotor")]
