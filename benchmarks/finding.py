@@ -1,4 +1,4 @@
-"""How long a search takes among many jobs: `python benchmarks/finding.py [JOBS]`.
+"""How long a search takes among many jobs: `python -m benchmarks.finding [JOBS]`.
 
 The jobs are copies of one simulated two-plane job, each with its own paperwork.
 """
@@ -12,6 +12,7 @@ import time
 from collections.abc import Callable
 from unittest import mock
 
+from truespin.demo import DemoRotor, run_unattended
 from truespin.jobs import Certificate, JobFolder, find_jobs
 from truespin.jobs.store.home import JOB_FILE, home
 from truespin.jobs.store.stored_file import write_stored

@@ -10,6 +10,7 @@ from pypdf import PdfReader
 
 from tests.jobs.workshop import Workshop
 from truespin.jobs import Certificate, Job, JobFolder, Weight, find_jobs, new_job_path
+from truespin.jobs.flow.decision import Move
 from truespin.jobs.store.home import home
 from truespin.report import content, render_report, write_report
 
@@ -115,6 +116,14 @@ def test_an_issued_certificate_is_kept_as_issued(cli, passed, tmp_path, monkeypa
     assert "not as it was issued" in cli("report", "fan", "-o", "b.pdf").text
     (home() / "certificate-numbers.txt").unlink()
     assert f"Certificate {YEAR}-0003" in cli("report", "fan", "-o", "b.pdf", "--reissue").text
+
+
+def test_a_pass_that_is_yet_to_be_repeated_is_not_certified(cli, passed, monkeypatch):
+    monkeypatch.setattr(Job, "move", Move.REPEAT)
+    saved(passed.changed())
+    assert "Verdict: pass so far" in cli("report", "fan", "-o", "a.pdf").text
+    assert "certificate" not in text_of("a.pdf").lower()
+    assert "The job is not finished" in text_of("a.pdf")
 
 
 def test_a_days_passes_are_written_and_no_number_is_used_twice(cli, passed, tmp_path):

@@ -24,4 +24,6 @@ async def test_an_old_job_is_found_and_its_pdf_written():
         await user.see("Write it as a PDF")
         await user.click_on("Write it as a PDF")
         await user.see("The PDF is written")
-        assert "Müller" in PdfReader(user.bench.presenter.path / "report.pdf").pages[0].extract_text()
+        assert (
+            "Müller" in PdfReader(user.bench.presenter.path / "report.pdf").pages[0].extract_text()
+        )

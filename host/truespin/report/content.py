@@ -9,8 +9,7 @@ from matplotlib.figure import Figure
 from truespin import __version__
 from truespin.jobs import Job, JobRun, Outcome, Weight, Wording
 from truespin.jobs.flow.verdict import worst_velocity
-from truespin.jobs.store.index import NOT_FINISHED
-from truespin.jobs.store.issued import Issue
+from truespin.jobs.store.issued import Issue, earns_certificate, verdict_label
 from truespin.jobs.store.letterhead import Letterhead
 from truespin.report import plots
 from truespin.report.fields import Fields, measurement_fields, rotor_fields
@@ -82,10 +81,6 @@ class Content:
     footer: str
 
 
-def earns_certificate(job: Job) -> bool:
-    return job.outcome is not None and job.outcome.label == "pass" and not job.simulated
-
-
 def _reasons(job: Job) -> tuple[str, ...]:
     if (outcome := job.outcome) is None:
         return (
@@ -98,6 +93,8 @@ def _reasons(job: Job) -> tuple[str, ...]:
         if grade := balance.grade_achieved:
             summary += f"; allowing for the uncertainty, the finest grade met is G{grade:g}"
         summary += "."
+    if verdict_label(job) != outcome.label:
+        summary += f" The job is not finished. Next: {job.step.title.lower()}."
     return tuple(filter(None, (summary, f"{outcome.proof} {outcome.caveat}".strip())))
 
 
@@ -268,7 +265,7 @@ def content_of(job: Job, letterhead: Letterhead, issue: Issue | None = None) -> 
         name=job.setup.name,
         heading=_heading(job, issue),
         simulated=_SIMULATED * job.simulated,
-        verdict=outcome.label if outcome else NOT_FINISHED,
+        verdict=verdict_label(job),
         tone=outcome.verdict.value if outcome else "none",
         reasons=_reasons(job),
         columns=(("Rotor", rotor_fields(job, words)), ("Measurement", measurement_fields(job))),

@@ -9,10 +9,10 @@ from truespin.errors import InputError, TruespinError
 from truespin.formats import write_atomically
 from truespin.jobs import Job, RecentJob, find_job, read_job
 from truespin.jobs.store.home import slug
-from truespin.jobs.store.index import NOT_FINISHED, find_jobs
-from truespin.jobs.store.issued import Issue, issue, issued_file, issues_of, standing_issue
+from truespin.jobs.store.index import find_jobs
+from truespin.jobs.store.issued import Issue, earns_certificate, verdict_label, issue, issued_file, issues_of, standing_issue
 from truespin.jobs.store.letterhead import read_letterhead
-from truespin.report.content import content_of, earns_certificate
+from truespin.report.content import content_of
 from truespin.report.files import is_pdf, require_free
 from truespin.report.page import render_html
 from truespin.report.pdf import render_pdf
@@ -80,7 +80,7 @@ def write_certificate(
     write_report(path, read, annex=annex)
     if earlier := issues_of(folder):
         remark = f"The job has changed since certificate {earlier[-1].number} was issued."
-    return Written(path, read.outcome.label if read.outcome else NOT_FINISHED, remark=remark)
+    return Written(path, read.outcome.label if read.outcome else remark=remark)
 
 
 def write_day(

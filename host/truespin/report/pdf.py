@@ -96,8 +96,9 @@ def _bar(bar: Bar) -> Drawing:
     width = 30 * mm
     drawing = Drawing(width, 10)
     for share, colour in ((1, "#eceff2"), (bar.upper, "#9cc0e6"), (bar.value, "#0b5cad")):
-        fill = colors.HexColor(colour)
-        drawing.add(Rect(0, 1.5, share * width, 7, fillColor=fill, strokeColor=None))
+        part = Rect(0, 1.5, share * width, 7)
+        part.fillColor, part.strokeColor = colors.HexColor(colour), None
+        drawing.add(part)
     drawing.add(Line(Bar.LIMIT * width, -0.5, Bar.LIMIT * width, 10.5, strokeColor=_INK))
     return drawing
 

@@ -62,10 +62,10 @@ class Stored(BaseModel):
         )
 
 
-_Model = TypeVar("_Model", bound=type[Stored])
+_Model = TypeVar("_Model", bound=Stored)
 
 
-def with_signature(model: _Model) -> _Model:
+def with_signature(model: type[_Model]) -> type[_Model]:
     """Shows the fields to `help` and to editors, where `Stored.__init__` would hide them."""
     model.model_rebuild()  # or the first use would put pydantic's signature back
     hints = get_type_hints(model)

@@ -15,10 +15,9 @@ from truespin.errors import InputError, TruespinError
 from truespin.jobs.job import Job
 from truespin.jobs.model.records import JobRecord
 from truespin.jobs.store.home import JOB_FILE, home, known_paths, remember
-from truespin.jobs.store.issued import CERTIFICATES, issues_of, standing_issue
+from truespin.jobs.store.issued import CERTIFICATES, issues_of, standing_issue, verdict_label
 from truespin.jobs.store.stored_file import StorageError, read_stored, write_file
 
-NOT_FINISHED = "not finished"
 # Unicode does not part these letters from their accents.
 _PLAIN_LETTERS = str.maketrans(
     {"ø": "o", "ł": "l", "đ": "d", "ħ": "h", "\N{LATIN SMALL LETTER DOTLESS I}": "i"}
@@ -111,10 +110,6 @@ def _entry(folder: str, stamp: tuple[int, int, int], job: JobRecord) -> _Entry:
     )
 
 
-def _verdict(job: Job) -> str:
-    return job.outcome.label if job.outcome else NOT_FINISHED
-
-
 @contextmanager
 def _index() -> Iterator[dict[str, _Entry]]:
     """By folder. Each release has its own, since it may judge a job otherwise."""
@@ -153,7 +148,7 @@ def note(folder: Path, job: Job) -> None:
     with suppress(OSError, TruespinError), _index() as index:
         key = str(folder.resolve())
         index[key] = entry = _entry(key, _stamp(key), job)
-        entry.verdict = entry.verdict or _verdict(job)
+        entry.verdict = entry.verdict or verdict_label(job)
 
 
 def recent_jobs(*, limit: int = 10) -> tuple[RecentJob, ...]:
@@ -200,7 +195,7 @@ def find_jobs(
         on_judging(len(unjudged))
         for folder, entry in unjudged:
             try:
-                entry.verdict = _verdict(read_stored(Path(folder, JOB_FILE), "job", Job))
+                entry.verdict = verdict_label(read_stored(Path(folder, JOB_FILE), "job", Job))
             except TruespinError:
                 entry.verdict = "no verdict"
     jobs = tuple(entry.listed(folder) for folder, entry in matches[:limit])

@@ -9,12 +9,14 @@ from filelock import FileLock, Timeout
 from pydantic import AwareDatetime
 
 from truespin.errors import InputError
+from truespin.jobs.job import Job
 from truespin.jobs.model.records import JobRecord
 from truespin.jobs.model.schema import Name, Stored, now
 from truespin.jobs.store.home import home, known_paths, remember
 from truespin.jobs.store.stored_file import StorageError, read_stored, write_file, write_stored
 
 CERTIFICATES = "certificates"
+NOT_FINISHED = "not finished"
 _RECORD = ".issued.json"
 _INTENTIONS = {"plan", "trim_wanted", "cleared"}  # they change nothing on the rotor or the paper
 
@@ -27,6 +29,18 @@ class Issue(Stored):
     edition: int = 1
     replaces: str = ""
     files: dict[str, str]
+
+
+def verdict_label(job: Job) -> str:
+    """A narrow pass is not final while the job asks for another run."""
+    if job.outcome is None:
+        return NOT_FINISHED
+    early = job.outcome.label == "pass" and job.sensitivity is None
+    return "pass so far" if early else job.outcome.label
+
+
+def earns_certificate(job: Job) -> bool:
+    return verdict_label(job) == "pass" and not job.simulated
 
 
 def _file(folder: Path, number: str, ending: str) -> Path:
