@@ -80,7 +80,7 @@ def write_certificate(
     write_report(path, read, annex=annex)
     if earlier := issues_of(folder):
         remark = f"The job has changed since certificate {earlier[-1].number} was issued."
-    return Written(path, read.outcome.label if read.outcome else remark=remark)
+    return Written(path, verdict_label(read), remark=remark)
 
 
 def write_day(

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from itertools import islice
 from pathlib import Path
 
 from pydantic import TypeAdapter
@@ -18,6 +19,7 @@ from truespin.jobs.store.home import JOB_FILE, home, known_paths, remember
 from truespin.jobs.store.issued import CERTIFICATES, issues_of, standing_issue, verdict_label
 from truespin.jobs.store.stored_file import StorageError, read_stored, write_file
 
+_Stamp = tuple[int, int, int]
 # Unicode does not part these letters from their accents.
 _PLAIN_LETTERS = str.maketrans(
     {"ø": "o", "ł": "l", "đ": "d", "ħ": "h", "\N{LATIN SMALL LETTER DOTLESS I}": "i"}
@@ -56,7 +58,7 @@ class Found:
 
 @dataclass
 class _Entry:
-    stamp: tuple[int, int, int]
+    stamp: _Stamp
     name: str
     runs: int
     serial_number: str
@@ -79,7 +81,7 @@ def _folded(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
-def _stamp(folder: str) -> tuple[int, int, int]:
+def _stamp(folder: str) -> _Stamp:
     """What changes when a job is saved or certified. pathlib would double a search's time."""
     saved = os.stat(f"{folder}/{JOB_FILE}")  # noqa: PTH116
     try:
@@ -89,7 +91,7 @@ def _stamp(folder: str) -> tuple[int, int, int]:
     return saved.st_mtime_ns, saved.st_size, certified
 
 
-def _entry(folder: str, stamp: tuple[int, int, int], job: JobRecord) -> _Entry:
+def _entry(folder: str, stamp: _Stamp, job: JobRecord) -> _Entry:
     paper, number, numbers = job.setup.certificate, "", []
     with suppress(InputError):  # a job is still found if its certificate is damaged
         numbers = [issue.number for issue in issues_of(Path(folder))]
@@ -126,21 +128,22 @@ def _index() -> Iterator[dict[str, _Entry]]:
                 write_file(path, after)
 
 
-def _refresh(index: dict[str, _Entry]) -> tuple[Path, ...]:
-    """Bring the index up to date with the folders, and return those that cannot be read."""
-    earlier, unreadable = index.copy(), []
-    index.clear()
+def _stamps() -> dict[str, _Stamp]:
+    stamps = {}
     for folder in known_paths():
-        try:
-            stamp, entry = _stamp(folder), earlier.get(folder)
-            if entry is None or entry.stamp != stamp:
-                entry = _entry(folder, stamp, read_stored(Path(folder, JOB_FILE), "job", JobRecord))
-            index[folder] = entry
-        except InputError:
-            unreadable.append(Path(folder))
-        except (OSError, ValueError):  # it was deleted, or is on a disk that is not plugged in
-            continue
-    return tuple(unreadable)
+        with suppress(OSError, ValueError):  # it was deleted, or its disk is not plugged in
+            stamps[folder] = _stamp(folder)
+    return stamps
+
+
+def _refresh(index: dict[str, _Entry], folder: str, stamp: _Stamp) -> bool:
+    """Bring a folder's entry up to date, and say whether its job can be read."""
+    if folder not in index or index[folder].stamp != stamp:
+        index.pop(folder, None)
+        with suppress(InputError):
+            job = read_stored(Path(folder, JOB_FILE), "job", JobRecord)
+            index[folder] = _entry(folder, stamp, job)
+    return folder in index
 
 
 def note(folder: Path, job: Job) -> None:
@@ -153,10 +156,11 @@ def note(folder: Path, job: Job) -> None:
 
 def recent_jobs(*, limit: int = 10) -> tuple[RecentJob, ...]:
     """The jobs last worked on that can still be read, the latest first."""
+    stamps = _stamps()
+    latest = sorted(stamps, key=stamps.__getitem__, reverse=True)
     with _index() as index:
-        _refresh(index)
-    latest = sorted(index, key=lambda folder: index[folder].stamp, reverse=True)
-    return tuple(index[folder].listed(folder) for folder in latest[:limit])
+        readable = (folder for folder in latest if _refresh(index, folder, stamps[folder]))
+        return tuple(index[folder].listed(folder) for folder in islice(readable, limit))
 
 
 def parse_day(text: str) -> date:
@@ -184,7 +188,10 @@ def find_jobs(
         raise InputError(f"{since} is after {until}, so no day lies between them. Swap the two.")
     words, first, last = _folded(text).split(), since or date.min, until or date.max
     with _index() as index:
-        unreadable = _refresh(index)
+        stamps = _stamps()
+        for gone in index.keys() - stamps.keys():
+            del index[gone]
+        unreadable = tuple(Path(f) for f, stamp in stamps.items() if not _refresh(index, f, stamp))
         matches = [
             (folder, entry)
             for folder, entry in index.items()
