@@ -10,7 +10,15 @@ from truespin.formats import write_atomically
 from truespin.jobs import Job, RecentJob, find_job, read_job
 from truespin.jobs.store.home import slug
 from truespin.jobs.store.index import find_jobs
-from truespin.jobs.store.issued import Issue, earns_certificate, verdict_label, issue, issued_file, issues_of, standing_issue
+from truespin.jobs.store.issued import (
+    Issue,
+    earns_certificate,
+    issue,
+    issued_file,
+    issues_of,
+    standing_issue,
+    verdict_label,
+)
 from truespin.jobs.store.letterhead import read_letterhead
 from truespin.report.content import content_of
 from truespin.report.files import is_pdf, require_free

@@ -9,6 +9,7 @@ from filelock import FileLock, Timeout
 from pydantic import AwareDatetime
 
 from truespin.errors import InputError
+from truespin.jobs.flow.step import Action
 from truespin.jobs.job import Job
 from truespin.jobs.model.records import JobRecord
 from truespin.jobs.model.schema import Name, Stored, now
@@ -32,11 +33,12 @@ class Issue(Stored):
 
 
 def verdict_label(job: Job) -> str:
-    """A narrow pass is not final while the job asks for another run."""
+    """A pass is not final while the job asks for a repeat, or for a test weight to come off."""
     if job.outcome is None:
         return NOT_FINISHED
-    early = job.outcome.label == "pass" and job.sensitivity is None
-    return "pass so far" if early else job.outcome.label
+    if job.outcome.label == "pass" and job.step.action is not Action.DONE:
+        return "pass so far"
+    return job.outcome.label
 
 
 def earns_certificate(job: Job) -> bool:
