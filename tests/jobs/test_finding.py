@@ -42,7 +42,9 @@ def test_a_search_ignores_case_and_accents_and_takes_both_days():
 def test_no_job_drops_off_the_list_and_a_short_list_says_so(cli, tmp_path):
     for number in range(35):
         make(f"rotor {number}", path=tmp_path / f"r{number}", customer="=Müller")
-    assert "latest 20 of 35" in cli("job", "list").text
+    listed = cli("job", "list").text
+    assert f"2026-03-01 · rotor 34 · =Müller · not finished {tmp_path / 'r34'}" in listed
+    assert "latest 20 of 35" in listed
     assert len(cli("job", "list", "--all", "--json").json["jobs"]) == 35
     cli("job", "list", "--find", "muller", "--csv", tmp_path / "jobs.csv")
     rows = list(csv.DictReader((tmp_path / "jobs.csv").read_text("utf-8-sig").splitlines()))

@@ -1,9 +1,9 @@
 """The form that finds a job, and how its results read."""
 
 from truespin.errors import InputError
-from truespin.jobs import RecentJob, find_jobs
+from truespin.jobs import find_jobs
 from truespin.jobs.model.field import Answers
-from truespin.jobs.store.index import Found, parse_day, row_of
+from truespin.jobs.store.index import Found, parse_day
 from truespin.presenter.question import Question
 
 _SHOWN = 30
@@ -21,11 +21,6 @@ def search(answers: Answers) -> Found:
     if not found.jobs:
         raise InputError("No job matches. Try fewer words, or more days.")
     return found
-
-
-def line_of(job: RecentJob) -> str:
-    *fields, _folder = row_of(job)
-    return " · ".join(filter(None, fields))
 
 
 def left_out(found: Found) -> str:

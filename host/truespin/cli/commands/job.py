@@ -13,10 +13,10 @@ from truespin.cli import recording_input as source
 from truespin.cli.job_input import make_run, typed_weights
 from truespin.cli.job_view import JobName, print_runs, shell_word, show_job
 from truespin.cli.options import Json, Port, Sheet, day_option, option, quantity
-from truespin.cli.output import print_json, print_table, say
+from truespin.cli.output import print_json, say
 from truespin.errors import InputError
 from truespin.units import Quantity
-from truespin.words import named_values, some_of
+from truespin.words import named_values, printable, some_of
 
 if TYPE_CHECKING:
     from truespin.jobs import Job
@@ -341,10 +341,9 @@ def list_jobs(
     if csv:
         say(f"Saved {csv}. Jobs in it: {found.total}.")
     elif found.jobs:
-        table = [index.COLUMNS, *rows]
-        filled = [column for column in zip(*table, strict=True) if any(column[1:])]
-        header, *shown = zip(*filled, strict=True)
-        print_table(header, shown)
+        for job in found.jobs:
+            say(index.line_of(job))
+            print(f"    {printable(str(job.path))}")  # never wrapped, so that it can be copied
     elif find or since or until:
         say("No job matches. --scan FOLDER takes in jobs that are kept elsewhere.")
     else:

@@ -235,7 +235,13 @@ def verdict_of(job: RecentJob) -> str:
 
 
 def row_of(job: RecentJob) -> list[str]:
-    """A job as every list shows it, under `COLUMNS`."""
+    """A job as a row of a table, under `COLUMNS`."""
     day, verdict = f"{job.measured or job.modified:%Y-%m-%d}", verdict_of(job)
     paper = [job.name, job.serial_number, job.customer, job.order]
     return [day, *paper, verdict, job.certificate, str(job.path)]
+
+
+def line_of(job: RecentJob) -> str:
+    day, name, serial_number, customer, order, verdict, certificate, _folder = row_of(job)
+    paper = [serial_number and f"no. {serial_number}", customer, order and f"order {order}"]
+    return " · ".join(filter(None, [day, name, *paper, verdict, certificate]))

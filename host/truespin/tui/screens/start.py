@@ -26,6 +26,7 @@ from truespin.jobs import (
 )
 from truespin.jobs.model.field import Answers
 from truespin.jobs.setup_answers import with_answers
+from truespin.jobs.store.index import line_of
 from truespin.presenter import finding
 from truespin.presenter.presenter import Presenter
 from truespin.presenter.setup_forms import new_job, setup_questions, sibling_questions
@@ -164,7 +165,7 @@ class StartScreen(Screen[None]):
         await self.app.push_screen_wait(form)
         if found is None:
             return None
-        entries = [plain(finding.line_of(job)) for job in found.jobs]
+        entries = [plain(line_of(job)) for job in found.jobs]
         chosen = await self._choose("Jobs found", entries, finding.left_out(found))
         return None if chosen is None else await self._resume(found.jobs[chosen])
 
