@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+from datetime import date
 from typing import Annotated, Any
 
 import typer
@@ -43,6 +44,18 @@ def units_of(inch: bool) -> Units:
 
 def option(flag: str, metavar: str, help: str) -> Any:
     return typer.Option(flag, metavar=metavar, help=help)
+
+
+def day_option(flag: str, help: str) -> Any:
+    def parse(text: str) -> date:
+        from truespin.jobs.store.index import parse_day
+
+        try:
+            return parse_day(text)
+        except InputError as error:
+            raise typer.BadParameter(str(error)) from None
+
+    return typer.Option(flag, parser=parse, metavar="DATE", help=help)
 
 
 def quantity(flag: str, what: Quantity, help: str) -> Any:
