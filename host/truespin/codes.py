@@ -67,6 +67,11 @@ class Code(StrEnum):
         "repeated-time", _NOTE,
         "A few rows repeat a time, and were left out.", "Nothing, if they are few.",
     )
+    UNEVEN_STAMPS = (
+        "uneven-stamps", _NOTE,
+        "The samples were stamped as they arrived, and were spaced evenly again.",
+        "If samples were lost, shorten the radio link or lower the rate.",
+    )
     EMPTY_CELLS = (
         "empty-cells", _NOTE,
         "A few rows lack a value, and were left out.", "Nothing, if they are few.",
@@ -163,6 +168,11 @@ class Code(StrEnum):
         "speed-not-found", _NOTE,
         "With no tach, no steady line was found near the speed given.",
         "Look at the spectrum, or fit a tach.",
+    )
+    SPEED_ASSUMED = (
+        "speed-assumed", _NOTE,
+        "With no tach, the speed or the steady part was found in the vibration.",
+        "If it is not the rotor's speed, give `--rpm`.",
     )
     SPEED_AMBIGUOUS = (
         "speed-ambiguous", _NOTE,

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import functools
+import inspect
 import re
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from truespin.cli.options import quantity
+from truespin.cli.options import Sheet, quantity
 from truespin.errors import InputError, require_positive
 from truespin.units import Quantity, find_unit, parse_quantity
 
@@ -22,8 +25,6 @@ class Edge(StrEnum):
     RISING = "rising"
     FALLING = "falling"
 
-
-NO_FILE = "The sheet, channel, tach and rate options describe a file. Give it with --recording."
 
 File = Annotated[
     Path,
@@ -50,7 +51,7 @@ Rate = Annotated[
 ]
 RoughSpeed = Annotated[
     float | None,
-    quantity("--rpm", Quantity.SPEED, "The speed within 15 %: needed if there is no tach."),
+    quantity("--rpm", Quantity.SPEED, "The speed within 15 %, if there is no tach."),
 ]
 PulsesPerTurn = Annotated[
     int,
@@ -76,35 +77,62 @@ End = Annotated[
     float | None, quantity("--end", Quantity.TIME, "Stop this long after the first sample.")
 ]
 Csv = Annotated[Path | None, typer.Option("--csv", metavar="FILE", help="Also write a CSV file.")]
+Limit = Annotated[
+    float | None,
+    quantity("--limit", Quantity.VELOCITY, "The rms level allowed. Default: 2.8 mm/s."),
+]
 
 
-def load_recording(
-    path: Path,
-    *,
-    sheet: str | None,
-    channels: list[str] | None,
-    rate_hz: float | None,
-    tach: str | None,
-    tach_times: Path | None = None,
-    tach_edge: Edge | None = None,
-    scale: str | None = None,
-    start_s: float | None = None,
-    end_s: float | None = None,
-    output: Path | None = None,
-) -> Recording:
-    """`output` is where the command will write, which must not be one of its inputs."""
-    from truespin.formats import read_recording
+@dataclass(frozen=True)
+class FileOptions:
+    """Each field is a flag of every command that reads a recording."""
 
-    recording = read_recording(
-        path, tach=tach, tach_times=tach_times, tach_edge=tach_edge, rate_hz=rate_hz,
-        sheet=sheet, channels=channels or (),
-    )  # fmt: skip
-    for source in (path, tach_times):
-        if output and source and output.exists() and output.samefile(source):
-            raise InputError(f"--csv would overwrite {source}. Give it another name.")
-    if start_s is not None or end_s is not None:
-        recording = _part(recording, start_s or 0.0, float("inf") if end_s is None else end_s)
-    return recording if scale is None else _scaled(recording, scale)
+    sheet: Sheet = None
+    channel: Channels = None
+    tach: Tach = None
+    tach_times: TachTimes = None
+    tach_edge: TachEdge = None
+    rate_hz: Rate = None
+    start_s: Start = None
+    end_s: End = None
+    scale: Scale = None
+
+    def require_none(self, remedy: str = "Give it with --recording.") -> None:
+        """For a command that was given no file."""
+        if any(value not in (None, []) for value in vars(self).values()):
+            raise InputError(f"Options such as --channel and --rate describe a file. {remedy}")
+
+    def load(self, path: Path, output: Path | None = None) -> Recording:
+        """`output` is where the command will write, which must not be one of its inputs."""
+        from truespin.formats import read_recording
+
+        recording = read_recording(
+            path, tach=self.tach, tach_times=self.tach_times, tach_edge=self.tach_edge,
+            rate_hz=self.rate_hz, sheet=self.sheet, channels=self.channel or (),
+        )  # fmt: skip
+        for source in (path, self.tach_times):
+            if output and source and output.exists() and output.samefile(source):
+                raise InputError(f"--csv would overwrite {source}. Give it another name.")
+        if self.start_s is not None or self.end_s is not None:
+            end_s = float("inf") if self.end_s is None else self.end_s
+            recording = _part(recording, self.start_s or 0.0, end_s)
+        return recording if self.scale is None else _scaled(recording, self.scale)
+
+
+def with_file_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the fields of FileOptions in place of the command's `options` argument."""
+    flags = inspect.signature(FileOptions, eval_str=True).parameters
+    own = inspect.signature(command, eval_str=True).parameters
+
+    @functools.wraps(command)
+    def run(**given: Any) -> None:
+        options = FileOptions(**{name: given.pop(name) for name in flags})
+        command(**given, options=options)
+
+    parameters = [each for each in (*own.values(), *flags.values()) if each.name != "options"]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    return run
 
 
 def _part(recording: Recording, start_s: float, end_s: float) -> Recording:

@@ -1,5 +1,7 @@
 """A picture of levels over time."""
 
+import math
+
 import numpy as np
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
@@ -7,6 +9,7 @@ from matplotlib.figure import Figure
 from truespin.cli.trend_view import Points
 from truespin.errors import InputError
 from truespin.standards.vibration import ALERT_RATIO
+from truespin.units.vibration import is_decibels
 
 _MOST_POINTS = 24
 
@@ -21,6 +24,8 @@ def trend_figure(points: Points) -> Figure:
         axes.plot(dates, history.levels, marker="o" if len(dates) < 60 else "", linewidth=1)
         axes.axhline(result.baseline, color="grey", linestyle=":", label="baseline")
         alert = ALERT_RATIO * result.baseline
+        if is_decibels(history.unit):
+            alert = result.baseline + 20 * math.log10(ALERT_RATIO)
         axes.axhline(alert, color="firebrick", linestyle="--", label=f"{ALERT_RATIO} times")
         axes.set(title=history.point, ylabel=history.unit, ylim=(0, None))
         axes.grid(alpha=0.3)

@@ -22,6 +22,7 @@ from truespin.measure import Channel, Reading, Recording
 from truespin.measure.analysis import analyze_with_shaft
 from truespin.measure.averaging import usable
 from truespin.measure.checks import BELOW_NOISE
+from truespin.measure.running import find_running
 from truespin.measure.spectra import MAINS_HZ
 from truespin.notice import Notice
 from truespin.standards.severity import MachineSize, Support, zone_limits
@@ -39,6 +40,7 @@ class Diagnosis:
     `level_m_s` is the worst radial channel's whole rms velocity in `band_hz`, or None if the unit
     is not known. `best_cut` is the share of the whole, over all radial channels, that would go if
     the 1x did. `healthy` is None when the recording can neither clear nor condemn the machine.
+    `faults` are the codes of the warnings that touch the channels and the speed that were judged.
     """
 
     rpm: float
@@ -51,6 +53,7 @@ class Diagnosis:
     healthy: bool | None = None
     level_m_s: float | None = None
     band_hz: tuple[float, float] = (10.0, 1000.0)
+    faults: tuple[str, ...] = ()
 
     @property
     def gain(self) -> str:
@@ -80,10 +83,10 @@ def diagnose(
 ) -> Diagnosis:
     """Rank the likely causes, and warn `balancing-will-not-help` when that is so.
 
-    `rpm` is the running speed, roughly; without a tach it is needed. `axial` names the channels
-    that lie along the shaft. Resonances are those given, and any that a run-up or coast-down in
-    the recording shows. `power_cut_s` is when the motor was switched off, if it was. `limit_m_s`
-    is the rms velocity that this machine may have, and `units` are those of the sentences.
+    `rpm` is the running speed, roughly; without a tach it is otherwise sought. `axial` names the
+    channels that lie along the shaft. Resonances are those given, and any that a run-up or
+    coast-down in the recording shows. `power_cut_s` is when the motor was switched off, if it was.
+    `limit_m_s` is the rms velocity that this machine may have, and `units` are the sentences'.
     """
     if blades is not None and (blades < 2 or blades % 1):
         raise InputError(f"The number of blades must be a whole number from 2, not {blades}.")
@@ -94,13 +97,20 @@ def diagnose(
     resonances = [require_positive("resonance speed", speed) for speed in resonances_rpm]
     whole = usable(recording)
     recording = whole if power_cut_s is None else until_power_cut(whole, power_cut_s)
+    running = find_running(recording, rpm)
+    followed = running.changing.shaft() if running.changing else None
+    if followed:
+        resonances += swept_resonances(recording, followed)
+    recording = running.recording
     scaled = any(is_physical(channel.unit) for channel in recording.channels)
     radial, along = _directions(recording.channels, axial, scaled)
 
-    reading, shaft = analyze_with_shaft(recording, rpm, pulses_per_turn)
+    reading, shaft = analyze_with_shaft(
+        recording, running.rpm, pulses_per_turn, None if running.held else followed
+    )
     low, high = reading.rpm_range or (reading.rpm, reading.rpm)
     if high > _SWEPT * low and len(recording.tach_s):
-        resonances += swept_resonances(recording, pulses_per_turn)
+        resonances += swept_resonances(recording, shaft)
     part = excerpt(radial, shaft)
     warnings = faults_first([*reading.warnings, *few_orders(part.top_order, blades)])
     codes = faults_in_force(warnings, radial, reading, rpm)
@@ -170,6 +180,7 @@ def diagnose(
         healthy=healthy,
         level_m_s=sizes.worst_m_s if scaled else None,
         band_hz=sizes.band_hz,
+        faults=tuple(sorted(codes)),
     )
 
 

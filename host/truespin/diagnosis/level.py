@@ -14,6 +14,7 @@ from truespin.measure.shaft import Shaft
 WORTH_BALANCING = 0.3  # the least cut in the whole vibration
 _MOST_SAMPLES = 500_000
 _CHANGING = 0.01  # the speed's scatter, over its mean
+_SWEPT, _BAND = 1.3, 1.12  # highest speed over lowest
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,17 @@ def level(channels: Sequence[Channel], shaft: Shaft) -> Level:
 
 def _without_first(values: Floats, turns: Floats, speeds_hz: Floats) -> Floats:
     """A weight cancels a 1x that changes with the speed, but not one that changes by itself."""
+    if speeds_hz.max() < _SWEPT * speeds_hz.min():
+        return _less_fit(values, turns, speeds_hz)
+    # No one polynomial follows the 1x through a resonance, so each band of speed has its own.
+    band = np.log(np.maximum(speeds_hz / speeds_hz.max(), 0.05)) // -math.log(_BAND)
+    rest = values - values.mean()
+    for inside in (band == each for each in np.unique(band)):
+        rest[inside] = _less_fit(values[inside], turns[inside], speeds_hz[inside])
+    return rest
+
+
+def _less_fit(values: Floats, turns: Floats, speeds_hz: Floats) -> Floats:
     change = speeds_hz / speeds_hz.mean() - 1
     shapes = np.vander(change, 4 if change.std() > _CHANGING else 1)
     angle = math.tau * turns[:, None]

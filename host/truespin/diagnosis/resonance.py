@@ -5,14 +5,16 @@ from collections.abc import Iterator, Sequence
 
 from truespin.diagnosis.causes import Cause, Sign
 from truespin.errors import MeasurementError
-from truespin.measure import Recording, sweep
+from truespin.measure import Recording
+from truespin.measure.shaft import Shaft
+from truespin.measure.sweeps import sweep_of
 
 _NEAR = 0.2
 
 
-def swept_resonances(recording: Recording, pulses_per_turn: int) -> list[float]:
+def swept_resonances(recording: Recording, shaft: Shaft) -> list[float]:
     try:
-        return [mode.rpm for mode in sweep(recording, pulses_per_turn=pulses_per_turn).resonances]
+        return [mode.rpm for mode in sweep_of(recording, shaft).resonances]
     except MeasurementError:  # too brief for a sweep; the other signs still stand
         return []
 

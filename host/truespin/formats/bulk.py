@@ -5,7 +5,7 @@ own rules, which either understand it or name the cell at fault.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +14,7 @@ from truespin.arrays import Floats, Ints
 from truespin.errors import InputError
 from truespin.formats import limits
 from truespin.formats.columns import Column
-from truespin.formats.stamps import is_stamp, stamp_seconds
+from truespin.formats.stamps import is_stamp, stamp_seconds, unpadded_seconds
 from truespin.formats.table import Row, Table
 from truespin.units import LARGEST, convert
 from truespin.units.numbers import plain, split_quantity
@@ -50,9 +50,26 @@ def clock_of(times: Floats, unit: str = "s") -> Series:
     return series_of(Column(-1, "time", "time", unit), times)
 
 
-def read_series(table: Table, columns: Sequence[Column]) -> list[Series]:
-    """Dates and clock times come out in seconds; other values in their column's first unit."""
-    reader = _Reader(table, columns)
+def read_series(
+    table: Table, columns: Sequence[Column], spare: Collection[Column] = ()
+) -> list[Series]:
+    """Dates and clock times come out in seconds; other values in their column's first unit.
+
+    A `spare` column that cannot be read is left out.
+    """
+
+    def setbacks(series: list[Series]) -> int:
+        return sum(int((np.diff(each.values) < 0).sum()) for each in series if each.stamped)
+
+    found = _read_all(_Reader(table, columns, spare, stamp_seconds))
+    if setbacks(found):
+        mended = _read_all(_Reader(table, columns, spare, unpadded_seconds))
+        return min(found, mended, key=setbacks)
+    return found
+
+
+def _read_all(reader: "_Reader") -> list[Series]:
+    table, columns = reader.table, reader.columns
     parts: list[list[Floats]] = [[] for _ in columns]
     numbers, count = [], 0
     for lines in table.blocks():
@@ -69,13 +86,19 @@ def read_series(table: Table, columns: Sequence[Column]) -> list[Series]:
         stamped = column.index in reader.stamped
         series.append(Series(column, unit, np.concatenate(part), rows, stamped=stamped))
         part.clear()
-    return series
+    return [each for each in series if each.column not in reader.spoilt]
 
 
 class _Reader:
-    def __init__(self, table: Table, columns: Sequence[Column]) -> None:
-        self.table = table
-        self.columns = columns
+    def __init__(
+        self,
+        table: Table,
+        columns: Sequence[Column],
+        spare: Collection[Column],
+        seconds: Callable[[str], float],
+    ) -> None:
+        self.table, self.columns, self.spare, self.seconds = table, columns, spare, seconds
+        self.spoilt: set[Column] = set()
         starts = {column.index: table.sample(column)[:3] for column in columns}
         self.stamped = {at for at, cells in starts.items() if any(map(is_stamp, cells))}
         self.worded = {at for at, cells in starts.items() if cells and cells[0].lower() in LEVELS}
@@ -93,7 +116,7 @@ class _Reader:
             # A logger that is stopped leaves half a row. Anywhere but last, that is a fault.
             if self.cut_short:
                 self.cut_short.require_cells(self.columns)
-            if len(row.cells) <= self.columns[-1].index:
+            if any(each not in self.spare for each in self.columns if each.index >= len(row.cells)):
                 self.cut_short = row
                 continue
             rows.append(row.number)
@@ -115,7 +138,7 @@ class _Reader:
         if delimiter != " ":
             text = _fill_blanks(text, delimiter)
         converters: dict[int | str, Callable[[str], float]]
-        converters = dict.fromkeys(self.stamped, stamp_seconds)
+        converters = dict.fromkeys(self.stamped, self.seconds)
         try:
             block: Floats = np.loadtxt(
                 text.split("\n"),
@@ -146,7 +169,7 @@ class _Reader:
 
     def _cell(self, row: Row, at: int) -> float:
         column = self.columns[at]
-        text = row.cells[column.index]
+        text = row.text(column)
         if not text:
             return math.nan
         if text.lower() == "nan":
@@ -157,14 +180,17 @@ class _Reader:
             text = row.cells[column.index]
         try:
             if column.index in self.stamped:
-                return stamp_seconds(plain(text))
+                return self.seconds(plain(text))
             if column.index in self.worded and text.lower() in LEVELS:
                 return LEVELS[text.lower()]
             value, unit = split_quantity(text, column.marks)
             self.units[at] = self.units[at] or unit
             return convert(value, unit, self.units[at])
         except InputError as error:
-            raise row.error(str(error), column) from None
+            if column not in self.spare:
+                raise row.error(str(error), column) from None
+            self.spoilt.add(column)
+            return math.nan
 
 
 def _fill_blanks(text: str, delimiter: str) -> str:

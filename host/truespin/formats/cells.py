@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from truespin.errors import InputError, require_positive
 from truespin.units import (
@@ -16,7 +16,7 @@ from truespin.units import (
     weight_kind,
 )
 from truespin.units.numbers import NUMBER, UNIT, plain, split_quantity, to_number
-from truespin.vectors import Angles, polar
+from truespin.vectors import Angles, angle_deg, polar
 from truespin.words import quote
 
 _NOTHING = ("", "-", "--", "—", "none")
@@ -27,6 +27,9 @@ _POLAR = (
 RADIUS = rf"\b(?:radius|r) ?[=:]? ?(?P<radius>{NUMBER}) ?(?P<length>(?:mm|cm|m|inch|in)\b|\")?"
 _VECTOR = re.compile(
     rf"{_POLAR}(?: ?(?:±|\+/?-) ?(?P<u95>{NUMBER}) ?(?P<u95_unit>{UNIT})?)?", re.IGNORECASE
+)
+_COMPLEX = re.compile(
+    rf"\(?(?P<real>{NUMBER}) ?(?P<sign>[-+]) ?(?P<imag>{NUMBER}) ?[ij]\)?(?P<rest>(?: .*)?)"
 )
 _WEIGHT = re.compile(rf"{_POLAR}(?:,? ?(?:at )?{RADIUS})?", re.IGNORECASE)
 # A plus sign joins two weights unless it is a number's own sign or part of an exponent.
@@ -93,16 +96,23 @@ def is_blank(text: str) -> bool:
 def is_polar(text: str) -> bool:
     """Whether plain text has the form of a vector, or of weights, with an angle."""
     matches = [_VECTOR.fullmatch(text)]
+    if _COMPLEX.fullmatch(text):
+        return True
     if not matches[0]:
         matches = [_WEIGHT.fullmatch(part) for part in _AND.split(text)]
     return all(match and match["angle"] for match in matches)
 
 
 def parse_vector(text: str, *, marks: str = ".") -> Vector:
-    """A reading such as `7.2@238`, `7.2 mm/s ∠ 238° ± 0.1` or `7.2`.
+    """A reading such as `7.2@238`, `7.2 mm/s ∠ 238° ± 0.1`, `-3+4i` or `7.2`.
 
     `marks` holds the decimal marks to assume where three digits follow one.
     """
+    if parts := _COMPLEX.fullmatch(plain(text)):
+        real, imag = (to_number(parts[name], marks) for name in ("real", "imag"))
+        value = complex(real, -imag if parts["sign"] == "-" else imag)
+        vector = parse_vector(f"{abs(value):.15e}{parts['rest']}", marks=marks)
+        return replace(vector, angle_deg=angle_deg(value))
     match = _VECTOR.fullmatch(plain(text))
     if not match:
         raise InputError(
@@ -148,11 +158,11 @@ def parse_weights(
                 "and join several with +."
             )
         mass, unit = to_number(match["size"], marks), _unit(match["unit"])
-        angle_deg = _angle_deg(match)
+        angle = _angle_deg(match)
         if unit and not weight_kind(unit):
             raise InputError(f"{unit} is not a unit of mass or unbalance. Use g, oz or g·mm.")
-        if angle_deg is not None:
-            weights.append(WrittenWeight(mass, angle_deg, unit, radius_of(match, marks, units)))
+        if angle is not None:
+            weights.append(WrittenWeight(mass, angle, unit, radius_of(match, marks, units)))
         elif mass != 0:
             raise InputError(f"{quote(part)} has no angle. Write mass@angle, like {mass:g}@0.")
     return tuple(weights)

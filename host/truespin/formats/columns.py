@@ -1,12 +1,14 @@
 """What a column's header says: a name, and perhaps a unit."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from truespin.units import known_unit
 from truespin.units.numbers import plain
+from truespin.words import quote, some_of
 
-_BRACKETED = re.compile(r"(.*?) ?[(\[{\uff08]([^()\[\]]*)[)\]}\uff09](.*)")
+_BRACKETED = re.compile(r"(.*?) ?[(\[{\uff08](?!\d+[)\]])([^()\[\]]*)[)\]}\uff09](.*)")
 _AND_DEGREES = re.compile(r" ?[@∠,;] ?(°|deg(rees)?|angle|phase)$", re.IGNORECASE)
 _WORD_BREAK = re.compile(r"[ _/,.-]+|(?<=[a-z]{2})(?=[A-Z])")
 _NOTES = re.compile(r"(note|remark|comment|description|operator)s?")
@@ -16,7 +18,8 @@ _NOTES = re.compile(r"(note|remark|comment|description|operator)s?")
 class Column:
     """`header` is as written. `name` is that less its unit, which is "" if there is none.
 
-    `marks` holds the decimal marks that the column is known to use.
+    `marks` holds the decimal marks that the column is known to use. `sense` is what the header
+    said of its angles: `lead`, `lag`, `with rotation` or `against rotation`.
     """
 
     index: int
@@ -24,6 +27,7 @@ class Column:
     name: str
     unit: str = ""
     marks: str = "."
+    sense: str = ""
 
     @property
     def key(self) -> str:
@@ -39,6 +43,10 @@ class Column:
         return bool(_NOTES.fullmatch(self.key))
 
 
+def listing(columns: Iterable[Column]) -> str:
+    return some_of([quote(column.label) for column in columns])
+
+
 def key_of(name: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", _WORD_BREAK.sub(" ", plain(name)).casefold()))
 
@@ -47,6 +55,7 @@ def split_header(header: str) -> tuple[str, str]:
     """The name and the unit in `time (ms)`, `time_ms`, `t/ms`, `timeMs` or `speed in mm/s`.
 
     Whatever stands in brackets is the unit, known or not, so that a strange one is never ignored.
+    Only an index, as in `acc[0]`, belongs to the name.
     """
     if match := _BRACKETED.fullmatch(header):
         inside = _AND_DEGREES.sub("", match[2].strip())

@@ -9,8 +9,9 @@ from pathlib import Path
 from truespin.codes import Code
 from truespin.formats import limits
 from truespin.formats.cells import is_blank
-from truespin.formats.columns import Column
+from truespin.formats.columns import Column, listing
 from truespin.formats.history_dates import date_column, find_dating
+from truespin.formats.kinds import Kind, kind_of
 from truespin.formats.layout import is_missing
 from truespin.formats.level_tables import point_columns, readings_in
 from truespin.formats.parts import CHOOSE_SHEET, choose_part
@@ -19,18 +20,12 @@ from truespin.formats.split_columns import with_vectors_joined
 from truespin.formats.stamps import is_stamp
 from truespin.formats.table import Header, Row, Table
 from truespin.notice import Notice
-from truespin.units import is_physical, known_unit
+from truespin.units import known_unit
 from truespin.units.numbers import NUMBER
-from truespin.words import quote, some_of
+from truespin.words import quote
 
 _NUMERIC = re.compile(r"\W{0,2}\d")
 _BEARING_AND_AXIS = re.compile(r"\d\d?[HVAXYZ]")
-_SPEED = re.compile(r"\b(rpm|speed)$")
-_OTHER_NAMES = re.compile(
-    r"\b(temp(eratur[ae]?)?|humidity|pressure|current|power|load|flow|battery|hours|rpm|speed)"
-    r"( [cfa])?$"
-)
-_OTHER_UNITS = ("°c", "°f", "degc", "degf", "bar", "psi", "kw", "hp", "rpm", "hz")
 _ROW_NUMBER = re.compile(r"|id|n|no|nr|index|row|unnamed 0")
 _PLACE = re.compile(
     r"(measur\w+ )?(point|location|position|sensor|machine|asset|channel|tag|axis|direction)"
@@ -137,7 +132,7 @@ def _chosen(
     table: Table, places: list[str], levels: list[Column], points: Sequence[str]
 ) -> tuple[list[tuple[str, str, Column]], tuple[Notice, ...]]:
     """Each point's name, place and column: those asked for, or else all that hold vibration."""
-    others = [each for each in levels if _is_other_quantity(each)]
+    others = [each for each in levels if kind_of(each) in (Kind.SPEED, Kind.OTHER)]
     usual = [each for each in levels if each not in others and not _is_row_number(table, each)]
     found = [
         (place if place and usual == [column] else f"{place} {name}".strip(), place, column)
@@ -154,17 +149,9 @@ def _chosen(
         header = Header(table.source, names)
         places_wanted = {each.index for text in points for each in header.named(text, "--point")}
         return [found[at] for at in sorted(places_wanted)], ()
-    others = [each for each in others if not _SPEED.search(each.key)]
-    names_left = some_of([quote(each.label) for each in others])
-    message = f"Left out as not vibration: {names_left}. To see one, give --point."
+    others = [each for each in others if kind_of(each) is Kind.OTHER]
+    message = f"Left out as not vibration: {listing(others)}. To see one, give --point."
     return found, (Notice(Code.PART_CHOSEN, message),) if others else ()
-
-
-def _is_other_quantity(column: Column) -> bool:
-    """By its unit, or by a name that is nothing else: `load side` is a bearing."""
-    if is_physical(column.unit):
-        return False
-    return column.unit.lower() in _OTHER_UNITS or bool(_OTHER_NAMES.search(column.key))
 
 
 def _is_row_number(table: Table, column: Column) -> bool:

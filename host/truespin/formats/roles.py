@@ -1,15 +1,16 @@
 """The columns of a recording, and which is time, which the tach and which a channel."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from truespin.codes import Code
 from truespin.formats.bulk import Series
-from truespin.formats.columns import Column
+from truespin.formats.columns import Column, listing
 from truespin.formats.edges import is_digital, is_pulse_train
+from truespin.formats.kinds import Kind, kind_of, likeliest_sensors
 from truespin.formats.magnitudes import is_magnitude
 from truespin.formats.table import Header
 from truespin.formats.tach import Options
@@ -18,7 +19,7 @@ from truespin.notice import Notice
 from truespin.units import UNITS, is_physical, known_unit
 from truespin.words import quote, some_of
 
-_TIME = re.compile(r"^(t|ts|zeit|temps|tiempo|tijd)$|\b(date)?time(stamp)?s?\b|^(elapsed|epoch)")
+_TIME = re.compile(r"^(t|ts|zeit|temps|tiempo|tijd)$|\b(date)?time(stamp)?s?\b|elapsed|^epoch")
 _TACH = re.compile(r"\btach")
 _TACH_TOO = re.compile(r"\b(trig(ger)?|key ?phasor|hall|pulses?|sync|opto|once per)\b")
 _COUNTER = re.compile(r"(|n|i|no|nr|idx|index|row|count|seq|(sample|frame)s?( \w+)?|unnamed 0)")
@@ -38,7 +39,11 @@ class Roles:
 
 
 def find_roles(
-    table: Header, everything: list[Series], options: Options, declared: Collection[str]
+    table: Header,
+    everything: list[Series],
+    options: Options,
+    declared: Collection[str],
+    unread: Sequence[Column],
 ) -> Roles:
     """`declared` holds, in lower case, the headers that the file itself says are channels."""
     chosen = chosen_channels(table, options)
@@ -51,7 +56,7 @@ def find_roles(
     warnings: tuple[Notice, ...] = ()
     if tach is None and len(sensors) > 1:
         spare = [each for each in sensors if each in free and each.column not in chosen]
-        tach, warnings = _unnamed_tach(spare)
+        tach, warnings = _unnamed_tach([s for s in spare if kind_of(s.column) is not Kind.OTHER])
     sensors = [each for each in sensors if each is not tach]
     if chosen:
         channels = [each for each in sensors if each.column in chosen]
@@ -63,19 +68,30 @@ def find_roles(
                 "are wrong. Export the x, y and z columns, or insist with --channel.",
                 sensors[0].column,
             )
-        channels, left_out = _of_one_length(table, channels)
+        # What only ever rises is a counter or a clock, whatever its name.
+        likely = likeliest_sensors(
+            [s.column for s in channels if not rises(s)] or _columns(channels)
+        )
+        others = [each.column for each in channels if each in free and each.column not in likely]
+        channels, left_out = _of_one_length(table, [s for s in channels if s.column not in others])
+        if others := sorted([*others, *unread], key=lambda column: column.index):
+            message = (
+                f"Read as vibration: {listing(_columns(channels))}. Left out: {listing(others)}. "
+                "To choose, give --channel."
+            )
+            left_out += (Notice(Code.PART_CHOSEN, message),)
         warnings += left_out
     if not channels:
         raise table.error(
             f"no column holds vibration. The columns are {table.listing}. "
-            + (
-                "Name a sensor's with --channel."
-                if chosen
-                else "Export the sensor's samples beside the time and the tach."
-            )
+            "Name a sensor's with --channel, or export its samples beside the time and the tach."
         )
     times = [with_time_unit(each) for each in times]
     return Roles(times, next(iter(counters), None), tach, channels, warnings)
+
+
+def _columns(series: list[Series]) -> list[Column]:
+    return [each.column for each in series]
 
 
 def chosen_channels(table: Header, options: Options) -> list[Column]:
@@ -150,7 +166,7 @@ def named_tach(table: Header, options: Options, declared: Collection[str]) -> Co
             if pattern.search(column.key)
             and column not in chosen
             and column.header.lower() not in declared
-            and not (column.unit in ("rpm", "Hz") or column.key.endswith(" speed"))
+            and kind_of(column) is not Kind.SPEED
         ]
         if len(found) > 1:
             found = [column for column in found if not _TIME.search(column.key)] or found

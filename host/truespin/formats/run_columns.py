@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 from truespin.errors import InputError
 from truespin.formats import limits
-from truespin.formats.cells import RADIUS, is_blank, radius_of
+from truespin.formats.cells import RADIUS, is_blank, is_polar, radius_of
 from truespin.formats.columns import Column, split_header
+from truespin.formats.kinds import SPEED_NAMES, Kind, kind_of
 from truespin.formats.layout import is_value
 from truespin.formats.stamps import is_stamp
 from truespin.formats.table import Table
@@ -37,6 +38,7 @@ class RunColumns:
     rpm: Column | None
     planes: tuple[Plane, ...]
     points: tuple[Point, ...]
+    left_out: list[Column]
 
     @property
     def numeric(self) -> list[Column]:
@@ -47,7 +49,7 @@ class RunColumns:
 
 def find_run_columns(table: Table, units: Units) -> RunColumns:
     run = table.find("run", "run name", "run no", "run number")
-    rpm = table.find("rpm", "speed", "rotor speed")
+    rpm = table.find(*SPEED_NAMES) or next((c for c in table.columns if c.unit == "rpm"), None)
     others = [column for column in table.columns if column not in (run, rpm)]
     planes = [column for column in others if plain(column.header).lower().startswith("plane")]
     others = [column for column in others if column not in planes and not column.holds_notes]
@@ -57,9 +59,11 @@ def find_run_columns(table: Table, units: Units) -> RunColumns:
             "A run table needs a header like: run,plane 1,A"
         )
     measured = [column for column in others if _holds_readings(table, column)]
+    left_out = [column for column in measured if _is_other_quantity(table, column)]
+    measured = [column for column in measured if column not in left_out]
     if not measured:
         raise table.error("no column holds readings. Add one for each sensor, like 7.2@238.")
-    if run is None and table.columns[0] in others and table.columns[0] not in measured:
+    if run is None and table.columns[0] in others and table.columns[0] not in measured + left_out:
         run = table.columns[0]
     for what, count, limit in (
         ("planes", len(planes), limits.PLANES),
@@ -67,9 +71,8 @@ def find_run_columns(table: Table, units: Units) -> RunColumns:
     ):
         if count > limit:
             raise table.error(f"{count} {what} are more than the limit of {limit}. Use fewer.")
-    found = RunColumns(
-        run, rpm, tuple(_plane(table, column, units) for column in planes), _points(table, measured)
-    )
+    weighed = tuple(_plane(table, column, units) for column in planes)
+    found = RunColumns(run, rpm, weighed, _points(table, measured), left_out)
     for group in (found.planes, found.points):
         _refuse_twins(table, [each.column for each in group])
     return found
@@ -89,12 +92,20 @@ def _holds_readings(table: Table, column: Column) -> bool:
     )
 
 
+def _is_other_quantity(table: Table, column: Column) -> bool:
+    """A temperature has no phase, so a column that has one is a reading whatever its name."""
+    has_phase = any(is_polar(plain(row.text(column))) for row in table.rows)
+    return kind_of(column) in (Kind.SPEED, Kind.OTHER) and not has_phase
+
+
 def _counting(first: int, count: int) -> list[str]:
     return [str(number) for number in range(first, first + count)]
 
 
 def _plane(table: Table, column: Column, units: Units) -> Plane:
     header, radius_m = column.header, None
+    if column.sense == "lead":
+        raise table.error("write (with rotation) or (against rotation), not lead.", column)
     if match := _HEADER_RADIUS.search(header, len("plane")):
         try:
             radius_m = radius_of(match, column.marks, units)
@@ -129,6 +140,8 @@ def _points(table: Table, measured: list[Column]) -> tuple[Point, ...]:
     for column in points:
         if not column.header:
             raise table.error("the column has readings but no name. Give it one.", column)
+        if column.sense.endswith("rotation"):
+            raise table.error("a phase is a lag or a lead. Write (lag) or (lead).", column)
     return tuple(Point(column, u95s.get(column.name.casefold())) for column in points)
 
 

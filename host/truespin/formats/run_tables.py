@@ -12,7 +12,7 @@ from truespin.errors import InputError, require_positive
 from truespin.formats import limits
 from truespin.formats.atomic import write_atomically
 from truespin.formats.cells import Vector, WrittenWeight, is_blank, parse_weights, with_detector_of
-from truespin.formats.columns import Column, key_of
+from truespin.formats.columns import Column, key_of, listing, split_header
 from truespin.formats.export import Cell, encode_csv, format_csv
 from truespin.formats.parts import CHOOSE_SHEET
 from truespin.formats.run_columns import Plane, Point, RunColumns, find_run_columns
@@ -22,6 +22,7 @@ from truespin.formats.table import Row, Table, open_table
 from truespin.notice import Notice
 from truespin.units import UNITS, Quantity, Units, convert, sine_ratio, split_detector, unit_ratio
 from truespin.units.numbers import split_quantity
+from truespin.units.vibration import is_decibels
 from truespin.vectors import Angles, angle_deg
 from truespin.words import with_unit
 
@@ -29,7 +30,7 @@ _NOT_MEASURED = complex(math.nan, math.nan)
 _SUMS = ("total", "totals", "sum")
 _RUNOUT = ("runout", "run out", "slow roll", "slowroll")
 _GR = re.compile(r"(?<![^\W\d_])grs?(?:mm|cm)?(?![^\W\d_])", re.IGNORECASE)
-_SENSE_NOTE = re.compile(r"angles run (with|against) rotation", re.IGNORECASE)
+_SENSE_NOTE = re.compile(r"angles run ((?:with|against) rotation)", re.IGNORECASE)
 
 
 def read_run_table(
@@ -52,16 +53,30 @@ def read_runs_and_sense(
 ) -> tuple[Ledger, Angles, tuple[Notice, ...]]:
     source = Source(path, limits.TABLE_BYTES)
     table = with_vectors_joined(open_table(source, "plane", sheet, remedy=CHOOSE_SHEET))
-    notes = filter(None, map(_SENSE_NOTE.search, table.layout.comments))
-    stated = next((Angles(f"{note[1].lower()}-rotation") for note in notes), None)
-    if stated and angles and stated != angles:
+    if len(table.rows) > limits.RUNS:
         raise table.error(
-            f"a comment says that its angles run {stated.label}. "
-            "Leave out --angles, or correct the comment."
+            f"{len(table.rows)} runs are more than the limit of {limits.RUNS}. "
+            "If this is a recording, give it to `truespin analyze`."
         )
-    angles = Angles(angles or stated or Angles.AGAINST_ROTATION)
-    ledger = _ledger(table, angles, units)
-    return ledger, angles, _grams_assumed(table) if ledger.weight_unit else ()
+    said = [note[1].lower() for note in map(_SENSE_NOTE.search, table.layout.comments) if note]
+    columns = find_run_columns(table, units)
+    said += [plane.column.sense for plane in columns.planes if "rotation" in plane.column.sense]
+    stated = {Angles(sense.replace(" ", "-")) for sense in said}
+    if len(stated | {Angles(angles)} if angles else stated) > 1:
+        raise table.error(
+            f"a comment or a header says that its angles run {said[0]}, and another or --angles "
+            "says the opposite. Leave out --angles, or correct the table."
+        )
+    angles = Angles(angles or next(iter(stated), Angles.AGAINST_ROTATION))
+    ledger = _ledger(table, columns, angles, units)
+    notices = _grams_assumed(table) if ledger.weight_unit else ()
+    if columns.left_out:
+        message = (
+            f"Left out as not vibration: {listing(columns.left_out)}. "
+            "If one is a measuring point, give its unit, like 'A (mm/s)'."
+        )
+        notices += (Notice(Code.PART_CHOSEN, message),)
+    return ledger, angles, notices
 
 
 def _grams_assumed(table: Table) -> tuple[Notice, ...]:
@@ -75,14 +90,8 @@ def _grams_assumed(table: Table) -> tuple[Notice, ...]:
     return (Notice(Code.GRAMS_ASSUMED, message),)
 
 
-def _ledger(table: Table, angles: Angles, units: Units) -> Ledger:
+def _ledger(table: Table, columns: RunColumns, angles: Angles, units: Units) -> Ledger:
     rows = table.rows
-    if len(rows) > limits.RUNS:
-        raise table.error(
-            f"{len(rows)} runs are more than the limit of {limits.RUNS}. "
-            "If this is a recording, give it to `truespin analyze`."
-        )
-    columns = find_run_columns(table, units)
     numeric = columns.numeric
     for row in rows:
         row.require_cells(numeric)
@@ -188,6 +197,8 @@ def _read_readings(
         written = [None if is_blank(row.text(column)) else row.vector(column) for row in rows]
         named = [each.unit for each in written if each and each.unit]
         own = column.unit or next(iter(named), "")
+        if is_decibels(own) or is_decibels(split_header(column.header)[1]):
+            raise rows[0].error("decibels cannot be solved. Give each as 10^(dB/20).", column)
         units_named |= {own, *named} - {""}
         kind = split_detector(own)[0]
         targets.append(next((u for u in targets if unit_ratio(kind, split_detector(u)[0])), own))

@@ -12,12 +12,14 @@ from truespin.formats.layout import Layout
 from truespin.units import known_unit, parse_quantity
 
 # `rate` and `frequency` alone are as often the shaft's.
-_RATE = re.compile(r"fs|sr|srate|fsamp(le)?|odr|samp(le|ling)?(rate|freq(uency)?)|abtastrate")
+_RATE = re.compile(
+    r"fs|sr|srate|fsamp(le)?|odr|(output)?datarate|samp(le|ling)?(rate|freq(uency)?)|abtastrate"
+)
 _STEP = re.compile(
     r"dt|ts|delta[tx]|tinc|tinterval|x?inc(rement)?|timestep|sampl(e|ing)(interval|period|time)"
 )
 _PER_SECOND = re.compile(r"(sa?/s(ec)?|sps|samples?(/| per )s(ec(ond)?)?)$", re.IGNORECASE)
-_SETTING = re.compile(r"[#/%\s]*([^\W\d][^:=\t]*?)\s*[:=\t][\s:=]*([-+.\d][^\t]*)")
+_SETTING = re.compile(r"\b([^\W\d][^:=\t]{0,40}?)\s*[:=\t][\s:=]*([-+.\d][^\t]*)")
 # No vibration is sampled outside these, so such a setting is something else.
 _LIKELY_HZ = (20.0, 1e11)
 
@@ -59,9 +61,9 @@ def rate_above(layout: Layout) -> StatedRate | None:
         if len(cells) > 2 and known_unit(cells[2]):
             cells = [cells[0], f"{cells[1]} {cells[2]}"]
         rates.append(_rate_in((" " if layout.delimiter == " " else "\t").join(cells)))
-    return agreed_rate([*rates, *map(_rate_in, layout.comments)])
+    return agreed_rate([*rates, *map(_rate_in, re.split(r"[,;] |\n", "\n".join(layout.comments)))])
 
 
 def _rate_in(line: str) -> StatedRate | None:
-    match = _SETTING.match(line)
+    match = _SETTING.search(line)
     return stated_rate(match[1], match[2].rstrip(",; ")) if match else None

@@ -1,5 +1,6 @@
 """From a file's columns of numbers to a recording: each channel with its times, and the tach."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from truespin.arrays import Bools, Floats
 from truespin.codes import Code
 from truespin.formats.bulk import Series
+from truespin.formats.columns import Column
 from truespin.formats.csv_notes import Declared
 from truespin.formats.roles import Roles, find_roles, is_time_list
 from truespin.formats.settings import StatedRate
@@ -27,10 +29,11 @@ class Signals:
     rate: StatedRate | None = None
     declared: dict[str, Declared] = field(default_factory=dict)
     warnings: tuple[Notice, ...] = ()
+    unread: Sequence[Column] = ()
 
 
 def to_recording(signals: Signals, options: Options) -> Recording:
-    roles = find_roles(signals.header, signals.series, options, signals.declared)
+    roles = find_roles(signals.header, signals.series, options, signals.declared, signals.unread)
     clocks = _Clocks(signals, roles, options.rate_hz)
     channels = []
     for series in roles.channels:
@@ -87,7 +90,7 @@ class _Clocks:
         clock = self._clock_of(series)
         index = clock or len(series.values)
         if index not in self._bases:
-            self._bases[index] = self._timebase(clock, len(series.values))
+            self._bases[index] = self._timebase(clock, series.values)
         filled = ~np.isnan(series.values)
         if clock and (untimed := filled & np.isnan(clock.values)).any():
             raise self._table.source.error(
@@ -115,8 +118,8 @@ class _Clocks:
         left = [each for each in times if each.column.index < series.column.index]
         return left[-1] if left else next(iter(times), None)
 
-    def _timebase(self, clock: Series | None, count: int) -> Timebase:
-        rate_hz, counter = self._rate_hz, self._roles.counter
+    def _timebase(self, clock: Series | None, values: Floats) -> Timebase:
+        rate_hz, counter, count = self._rate_hz, self._roles.counter, len(values)
         if clock is None:
             rate_hz = self._rate()
             if counter and len(counter.values) == count and (np.diff(counter.values) > 0).all():
@@ -124,7 +127,7 @@ class _Clocks:
             return Timebase(np.arange(count) / rate_hz)
         if self._stated and not clock.unit and is_counter(clock.values):
             rate_hz = self._rate()
-        base = read_timebase(self._table, clock, rate_hz, exact=bool(self._declared))
+        base = read_timebase(self._table, clock, rate_hz, None if self._declared else values)
         self.warnings += base.warnings
         if not self._bases:
             self.origin_s = base.origin_s

@@ -1,8 +1,9 @@
-"""Vectors that a spreadsheet keeps in several columns: a size, an angle and perhaps a radius.
+"""Vectors that a spreadsheet keeps in several columns: a size and an angle, or I and Q.
 
 They are joined into cells like `7.2@238`, so that what follows has one form to read.
 """
 
+import itertools
 import re
 from dataclasses import dataclass, replace
 
@@ -13,13 +14,18 @@ from truespin.formats.layout import is_value
 from truespin.formats.table import Row, Table
 from truespin.units import UNITS, known_unit
 from truespin.units.numbers import is_quantity, plain, split_quantity
-from truespin.words import quote
+from truespin.words import quote, with_unit
 
 _ANGLE = {"phase", "angle", "lag", "lead", "ph", "ang", "fase", "winkel", "ángulo", "angulo"}
 _ANGLE |= {"phi", "φ", "θ", "deg", "degrees"}
 _RADIUS = {"radius", "radio"}
 _READING = {"amplitude", "amplitud", "ampl", "amp", "vibration", "vib", "level"}
 _SIZE = _READING | {"magnitude", "mag", "mass", "weight", "masse", "masa", "gewicht", "peso"}
+_SENSE = re.compile(
+    r"[,; ]*\b(?:((?:with|against)[ _-]rotation)|(?:phase )?(lead|lag)(?:ing)?)\b[,; ]*", re.I
+)
+_REAL = re.compile(r"(?<![a-z])(in[ _-]?phase|real|re|i)(?![a-z])", re.IGNORECASE)
+_IMAGINARY = re.compile(r"(?<![a-z])(quadrature|imag(inary)?|im|q)(?![a-z])", re.IGNORECASE)
 _UNCERTAINTY = re.compile(r"(?= ?(?:±|\+/?-))")
 
 
@@ -32,6 +38,8 @@ class _Group:
 
 def with_vectors_joined(table: Table) -> Table:
     table = _with_second_header(table)
+    table = _rewritten(table, list(map(_with_sense, table.columns)), list(table.rows))
+    table = _with_complex_joined(table)
     parts = {column: role for column in table.columns if (role := _role(table, column))}
     if not parts:
         return table
@@ -49,6 +57,10 @@ def with_vectors_joined(table: Table) -> Table:
             cells[group.size.index] = _joined(row, group)
         rows.append(replace(row, cells=cells))
     columns = [_renamed(group, split) if group in split else group.size for group in groups]
+    for at, group in enumerate(groups):
+        if group.angle:
+            said = group.angle.sense or "lead" * ("lead" in _words(group.angle))
+            columns[at] = replace(columns[at], sense=said or group.size.sense)
     return _rewritten(table, columns, rows)
 
 
@@ -56,6 +68,44 @@ def _rewritten(table: Table, columns: list[Column], rows: list[Row]) -> Table:
     result = Table(table.source, layout=replace(table.layout, columns=tuple(columns)))
     result.rows = tuple(rows)
     return result
+
+
+def _with_sense(column: Column) -> Column:
+    """Take `(lead)` or `with rotation` out of a header. `lead bearing` is a name."""
+    if not (match := _SENSE.search(column.header)):
+        return column
+    header = re.sub(r" ?(\(\)|\[\])", "", column.header.replace(match[0], "")).strip()
+    name, unit = split_header(header)
+    bracketed = re.match(r"[^(\[]*[)\]]", column.header[match.end() :])
+    if not match[1] and not (bracketed and (not unit or known_unit(unit))):
+        return column
+    unit = unit or known_unit(column.unit)
+    return replace(column, header=header, name=name, unit=unit, sense=key_of(match[1] or match[2]))
+
+
+def _with_complex_joined(table: Table) -> Table:
+    """`A I` beside `A Q`, or `A re` beside `A im`, becomes `A` with cells like `-3+4i`."""
+    columns, rows = list(table.columns), [replace(row, cells=[*row.cells]) for row in table.rows]
+    reals = [column for column in columns if _REAL.search(column.name)]
+    for real, imag in itertools.product(reals, table.columns):
+        name = _REAL.sub("", real.name)
+        if (
+            imag not in columns
+            or real not in columns
+            or _IMAGINARY.subn("", imag.name) != (name, 1)
+        ):
+            continue
+        for row in rows:
+            row.require_cells((real, imag))
+            if not (is_blank(row.text(real)) and is_blank(row.text(imag))):
+                value = complex(row.number_in(real), row.number_in(imag))
+                row.cells[real.index] = f"{value.real:.15e}{value.imag:+.15e}i"
+        name, unit = name.strip(" _-.") or "A", known_unit(real.unit)
+        columns[columns.index(real)] = Column(
+            real.index, with_unit(name, unit), name, unit, sense=real.sense or imag.sense
+        )
+        columns.remove(imag)
+    return _rewritten(table, columns, rows)
 
 
 def _with_second_header(table: Table) -> Table:
@@ -164,8 +214,6 @@ def _joined(row: Row, group: _Group) -> str:
             if is_polar(plain(text)) or (is_blank(text) and angle_deg):
                 has = "is empty" if is_blank(text) else "has an angle already"
                 raise InputError(f"{quote(group.size.label)} {has}. Correct one of the two cells.")
-        if "lead" in _words(group.angle) and not _is_plane(group.size):
-            angle_deg = -angle_deg % 360
         size, *uncertainty = _UNCERTAINTY.split(text, maxsplit=1)
         if is_quantity(plain(size)):  # anything else is reported later, as it was written
             text = f"{size}@{angle_deg:.10g}°{''.join(uncertainty)}"

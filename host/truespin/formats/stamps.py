@@ -14,7 +14,7 @@ _DATE = re.compile(
     r"(?:(?P<first>\d{4}|\d\d?)(?P<mark>[-/. ])(?P<middle>\d\d?|[a-z]{3,9})(?P=mark)"
     rf"|(?P<month>(?:{'|'.join(_MONTHS)})[a-z]*)\.? (?P<day>\d\d?),? )(?P<last>\d{{4}}|\d\d?)"
     r"(?:(?:T|,? )(?P<hour>\d\d?)"
-    r"(?P<rest>:\d\d(?::\d\d(?:[.,:]\d+)?)?(?: ?(?:Z|[-+]\d\d(?::?\d\d)?))?)"
+    r"(?P<rest>:(?:\d\d?:\d\d?(?:[.,:]\d+)?|\d\d)(?: ?(?:Z|[-+]\d\d(?::?\d\d)?))?)"
     r"(?: ?(?:(?P<half>[ap])\.?m\.?|UTC|GMT))?)?",
     re.IGNORECASE,
 )
@@ -82,7 +82,15 @@ def _clock_in(match: re.Match[str]) -> str:
     hour = int(match["hour"] or 0)
     if match["half"]:
         hour = hour % 12 + 12 * (match["half"].lower() == "p")
-    return f"{hour:02}{match['rest'] or ':00'}".replace(" ", "")
+    rest = re.sub(
+        r"^:0?(\d\d?):0?(\d\d?)", lambda m: f":{m[1]:0>2}:{m[2]:0>2}", match["rest"] or ""
+    )
+    return f"{hour:02}{rest or ':00'}".replace(" ", "")
+
+
+def unpadded_seconds(text: str) -> float:
+    """As `stamp_seconds`, where the milliseconds lack their leading zeros: `.5` is 5 ms."""
+    return stamp_seconds(re.sub(r"(:\d+:\d+[.,:])(\d+)", lambda m: m[1] + m[2].zfill(3), text))
 
 
 def stamp_seconds(text: str) -> float:

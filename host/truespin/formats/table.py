@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
@@ -10,14 +10,14 @@ from pathlib import Path
 from truespin.errors import InputError
 from truespin.formats import limits
 from truespin.formats.cells import Vector, parse_vector
-from truespin.formats.columns import Column, key_of
+from truespin.formats.columns import Column, key_of, listing
 from truespin.formats.layout import Layout, find_layout, split_rows
 from truespin.formats.parts import choose_part
 from truespin.formats.source import Source
 from truespin.formats.stamps import parse_moment
 from truespin.units import unit_size
 from truespin.units.numbers import plain, split_quantity
-from truespin.words import quote, some_of
+from truespin.words import quote
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,10 @@ class Row:
 
     def vector(self, column: Column) -> Vector:
         with self.blame(column):
-            return parse_vector(self.text(column), marks=column.marks)
+            vector = parse_vector(self.text(column), marks=column.marks)
+        if column.sense == "lead" and vector.angle_deg:
+            return replace(vector, angle_deg=-vector.angle_deg % 360)
+        return vector
 
     def moment(self, column: Column) -> datetime:
         with self.blame(column):
@@ -122,7 +125,7 @@ class Header:
 
     @property
     def listing(self) -> str:
-        return some_of([quote(column.label) for column in self.columns])
+        return listing(self.columns)
 
 
 class Table(Header):

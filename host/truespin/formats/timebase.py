@@ -1,6 +1,5 @@
 """From a file's time column to rising sample times in seconds."""
 
-import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +8,7 @@ from truespin.arrays import Floats
 from truespin.codes import Code
 from truespin.formats.bulk import Series
 from truespin.formats.table import Header
+from truespin.measure.stamps import sample_times
 from truespin.notice import Notice
 from truespin.units import UNITS
 from truespin.words import quote
@@ -35,8 +35,10 @@ def is_counter(values: Floats) -> bool:
     return bool(whole and np.median(steps) == 1)
 
 
-def read_timebase(table: Header, series: Series, rate_hz: float | None, *, exact: bool) -> Timebase:
-    """Unless the stamps are known to be `exact`, any rounding in them is undone."""
+def read_timebase(
+    table: Header, series: Series, rate_hz: float | None, signal: Floats | None
+) -> Timebase:
+    """Stamps are mended with the help of a `signal` that they time. With none they are exact."""
     known = ~np.isnan(series.values)
     stamps, rows = series.values[known], series.rows[known]
     if len(stamps) < 2 or stamps.min() == stamps.max():
@@ -56,15 +58,13 @@ def read_timebase(table: Header, series: Series, rate_hz: float | None, *, exact
             int(rows[at + 1]),
             series.column.label,
         )
-    repeats = np.flatnonzero(steps == 0) + 1
-    if len(repeats) > len(steps) / 100:
-        time_s = _spread(time_s)
-    elif len(repeats):
+    if signal is not None:
+        time_s, mended = sample_times(time_s, signal[known])
+        warnings += mended
+    if len(repeats := np.flatnonzero(np.diff(time_s) == 0) + 1):
         time_s[repeats] = np.nan
         message = f"Rows that repeat a time were left out, the first at row {rows[repeats[0]]}."
         warnings += (Notice(Code.REPEATED_TIME, message),)
-    elif not exact:
-        time_s = _unround(time_s, steps)
     full = np.full(len(known), np.nan)
     full[known] = time_s
     return Timebase(full, float(first * size), warnings)
@@ -95,9 +95,8 @@ def _unit_size(
     if step <= _LONGEST_STEP_S * 1.001:
         return 1.0, ()
     if rate_hz:
-        return min(
-            (sizes[unit] for unit in units), key=lambda size: _misfit(size * step * rate_hz)
-        ), ()
+        misfits = {sizes[unit]: abs(np.log(sizes[unit] * step * rate_hz)) for unit in units}
+        return min(misfits, key=misfits.__getitem__), ()
     guess = next((unit for unit in units if step * sizes[unit] <= _LONGEST_STEP_S), None)
     if guess is None or is_counter(stamps):
         raise table.error(
@@ -110,49 +109,3 @@ def _unit_size(
         f"If the speed looks wrong, name the unit in the header, like 'time ({guess})'."
     )
     return sizes[guess], (Notice(Code.TIME_UNIT, message),)
-
-
-def _misfit(ratio: float) -> float:
-    return abs(float(np.log(ratio)))
-
-
-def _line(time_s: Floats) -> Floats:
-    index = np.arange(len(time_s)) - (len(time_s) - 1) / 2
-    mean = float(time_s.mean())
-    return mean + index * float(index @ (time_s - mean) / (index @ index))
-
-
-def _unround(time_s: Floats, steps: Floats) -> Floats:
-    """Even sampling whose stamps were rounded (0, 0.3, 0.6, 0.9, 1.3 ms) is made even again."""
-    shortest, longest = steps.min(), steps.max()
-    tick = longest - shortest
-    long_steps = np.count_nonzero(steps > shortest + tick / 2)
-    # A few long steps are more likely lost samples than rounding.
-    if tick < shortest / 100 or min(long_steps, len(steps) - long_steps) < 20:
-        return time_s
-    decades = np.log10(tick)
-    line = _line(time_s)
-    rounded = abs(decades - round(decades)) < 0.01 and np.ptp(time_s - line) < 1.1 * tick
-    return line if rounded else time_s
-
-
-def _spread(time_s: Floats) -> Floats:
-    """Times for samples that share the stamps of a clock coarser than the sampling."""
-    steps = np.diff(time_s)
-    tick = float(np.median(steps[steps > 0]))
-    spread = np.full(len(time_s), np.nan)
-    gaps = np.flatnonzero(steps > 1.75 * tick) + 1
-    for start, stop in itertools.pairwise([0, *gaps, len(time_s)]):
-        stamps = time_s[start:stop]
-        ticks = np.flatnonzero(np.diff(stamps)) + 1
-        if len(ticks) < 2:
-            spread[start] = stamps[0]
-            continue
-        line = _line(stamps)
-        if np.ptp(stamps - line) > 1.25 * tick:  # the rate wanders, so follow the stamps
-            line = np.interp(
-                np.arange(len(stamps)), ticks - 0.5, stamps[ticks] - tick / 2, np.nan, np.nan
-            )
-        spread[start:stop] = line
-    spread[1:][spread[1:] <= np.fmax.accumulate(spread)[:-1]] = np.nan
-    return spread

@@ -18,6 +18,7 @@ _OLD = b"\xd0\xcf\x11\xe0"
 _THREE_DECIMALS = re.compile(r"-?\d{1,3}\.\d{3}")
 # A sheet's XML is several times as long as the table that it holds.
 _MARKUP = 10
+_MOST_ROWS = 2**20
 
 Rows = Iterator[list[object]]
 
@@ -47,6 +48,9 @@ def _as_text(source: Source, name: str, rows: Callable[[], Rows]) -> Source:
     lines, cells, size, width = [], 0, 0, 0
     with source.damaged("workbook"):
         for row in rows():
+            if not row:
+                lines.append(b"")
+                continue
             cells += len(row) + 1
             lines.append("\t".join(map(_text, row)).rstrip("\t").encode(errors="replace"))
             size, width = size + len(lines[-1]), max(width, lines[-1].count(b"\t"))
@@ -54,7 +58,8 @@ def _as_text(source: Source, name: str, rows: Callable[[], Rows]) -> Source:
             source.require_size(size, source.max_bytes)
     source.require_count((width + 1) * sum(map(bool, lines)), limits.CELLS)
     filled = (line and line + b"\t" * (width - line.count(b"\t")) for line in lines)
-    return Source(f"{source.name}, sheet {quote(name)}", source.max_bytes, b"\n".join(filled))
+    text = b"\n".join(filled).rstrip(b"\n")
+    return Source(f"{source.name}, sheet {quote(name)}", source.max_bytes, text)
 
 
 def _text(value: object) -> str:
@@ -73,7 +78,9 @@ def _text(value: object) -> str:
 def _new_sheets(source: Source) -> list[tuple[str, Callable[[], Rows]]]:
     with source.open() as stream, zipfile.ZipFile(stream) as archive:
         size = sum(each.file_size for each in archive.infolist() if "/media/" not in each.filename)
-    source.require_size(size, min(_MARKUP * source.max_bytes, limits.WORKBOOK_BYTES))
+        source.require_size(size, min(_MARKUP * source.max_bytes, limits.WORKBOOK_BYTES))
+        sheets = filter(re.compile(r"xl/worksheets/[^/]*\.xml").fullmatch, archive.namelist())
+        last = max((_last_row(archive.read(name)) for name in sheets), default=_MOST_ROWS)
     with source.open() as stream:
         content = stream.read()
 
@@ -86,7 +93,16 @@ def _new_sheets(source: Source) -> list[tuple[str, Callable[[], Rows]]]:
         return openpyxl.load_workbook(stream, read_only=True, data_only=results, keep_links=False)
 
     names = [sheet.title for sheet in book(False).worksheets if sheet.sheet_state == "visible"]
-    return [(name, partial(_new_rows, source, name, book)) for name in names]
+    return [(name, partial(_new_rows, source, name, book, last)) for name in names]
+
+
+def _last_row(xml: bytes) -> int:
+    """The last that holds a value. A million more may hold nothing but formatting."""
+    end = max(xml.rfind(tag) for tag in (b"</v>", b"</t>", b"</f>", b"<f "))
+    if end < 0 and b"<sheetData" in xml:
+        return 0
+    row = re.compile(rb'<row [^>]*?\br="(\d+)"').match(xml, xml.rfind(b"<row ", 0, end))
+    return int(row[1]) if row else _MOST_ROWS
 
 
 def _cells(sheet: Any) -> Any:
@@ -94,9 +110,12 @@ def _cells(sheet: Any) -> Any:
     return sheet.iter_rows()
 
 
-def _new_rows(source: Source, name: str, book: Callable[[bool], Any]) -> Rows:
+def _new_rows(source: Source, name: str, book: Callable[[bool], Any], last: int) -> Rows:
     results: Iterable[Any] | None = None
-    for number, row in enumerate(_cells(book(False)[name])):
+    for number, row in enumerate(itertools.islice(_cells(book(False)[name]), last)):
+        if not row and results is None:
+            yield []
+            continue
         # Most sheets have no formulas, and are spared the second pass.
         if results is None and any(cell.data_type == "f" for cell in row):
             results = itertools.islice(_cells(book(True)[name]), number, None)

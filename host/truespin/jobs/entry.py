@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 
 from truespin.codes import Code
 from truespin.errors import InputError, MeasurementError
@@ -14,7 +15,9 @@ from truespin.jobs.model.field import answer_to
 from truespin.jobs.model.weights import Weight, in_plane, without
 from truespin.jobs.wording import Wording
 from truespin.measure import Reading, Recording, analyze
+from truespin.measure.running import find_running
 from truespin.measure.series import sample_step_s
+from truespin.notice import Notice
 
 _USABLE = 0.2  # the most uncertainty, as a share of the reading
 
@@ -79,6 +82,16 @@ def _checked(job: Job, weights: tuple[Weight, ...], typed: Typed) -> Job:
     return job.fit(weights)
 
 
+def _seen(recording: Recording, not_found: Notice) -> str:
+    with suppress(MeasurementError):
+        if rpm := find_running(recording).rpm:
+            return (
+                f"The rotor seems to run at {rpm:.0f} rpm, which is not this run's speed. If that "
+                "is right, give it as the speed of this run (--rpm)."
+            )
+    return not_found.message
+
+
 def reading_of(job: Job, recording: Recording, rpm: float | None = None) -> Reading:
     """A recording from a file, analysed for the run that is due."""
     rough_rpm = rpm or (None if job.setup.tach else job.step.rpm)
@@ -94,7 +107,7 @@ def reading_of(job: Job, recording: Recording, rpm: float | None = None) -> Read
     for warning in reading.warnings:
         # A rotor that was not running would read as a perfect one.
         if warning.code == Code.SPEED_NOT_FOUND and job.step.kind is not StepKind.CHECK:
-            raise MeasurementError(f"This cannot be used as a run. {warning.message}")
+            raise MeasurementError(f"This cannot be used as a run. {_seen(recording, warning)}")
     if not reading.has_phase and job.step.kind is not StepKind.CHECK:
         loudest = max(reading.channels, key=lambda channel: channel.amplitude)
         unsteady = {Code.SPEED_CHANGED, Code.UNSTEADY} & {each.code for each in reading.warnings}

@@ -27,15 +27,18 @@ def analyze(recording: Recording, *, rpm: float | None = None, pulses_per_turn: 
 
 
 def analyze_with_shaft(
-    recording: Recording, rpm: float | None, pulses_per_turn: int
+    recording: Recording, rpm: float | None, pulses_per_turn: int, followed: Shaft | None = None
 ) -> tuple[Reading, Shaft]:
+    """`followed` is the shaft, if it has been found in the vibration already."""
     recording = usable(recording)
     rough_hz = None if rpm is None else require_positive("speed", rpm) / 60
-    has_tach = len(recording.tach_s) > 0 or rough_hz is None
+    has_tach = len(recording.tach_s) > 0 or (rough_hz is None and not followed)
     has_phase = has_tach and pulses_per_turn == 1
 
     notices: list[Notice]
-    if rough_hz is not None and not has_tach:
+    if followed:
+        shaft, notices = followed, []
+    elif rough_hz is not None and not has_tach:
         shaft, notices = shaft_from_vibration(recording, rough_hz)
     else:
         shaft = shaft_from_tach(recording, pulses_per_turn)

@@ -76,6 +76,33 @@ def find_modes(rpm: Floats, motion: Complexes, u95: Floats) -> list[tuple[float,
     return modes
 
 
+def find_modes_by_size(rpm: Floats, motion: Complexes, u95: Floats) -> list[tuple[float, float]]:
+    """As `find_modes`, with no phase: each peak is fitted alone, as one mode on a level base."""
+    from scipy.optimize import least_squares
+
+    def misfit(guess: Floats, speed: Floats, size: Floats) -> Floats:
+        at, zeta, height, base = guess
+        ratio = speed / at
+        mode = 2 * zeta * height * ratio**2 / (1 - ratio**2 - 2j * zeta * ratio)
+        return np.asarray(np.abs(mode + base) - size)
+
+    modes = []
+    for at, zeta in _peaks(rpm, np.abs(motion), u95):
+        near = np.abs(np.log(rpm / at)) < max(0.1, 3 * zeta)
+        if near.sum() < 8:
+            continue
+        speed, size = rpm[near], np.abs(motion[near]) / np.abs(motion[near]).max()
+        bounds = [speed[0], 1e-4, 0, -1], [speed[-1], 1, 2, 1]
+        fit = least_squares(
+            misfit, [at, zeta, 1, 0], bounds=bounds, args=(speed, size), x_scale="jac"
+        )
+        # The ripple of a beat also has peaks, but they are low, or not of this shape.
+        stands_out = fit.x[2] > 2 * abs(fit.x[3]) and np.std(fit.fun) < 0.3 * np.std(size)
+        if stands_out and fit.x[1] < _HEAVIEST_DAMPING:
+            modes.append((float(fit.x[0]), float(fit.x[1])))
+    return modes
+
+
 def _explains(cost_without: float, cost_with: float) -> bool:
     return cost_without > 1.5 * cost_with + 8
 

@@ -2,20 +2,27 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from truespin.arrays import Complexes, Floats
 from truespin.codes import Code
-from truespin.errors import MeasurementError
+from truespin.errors import MeasurementError, require_positive
 from truespin.measure import checks
 from truespin.measure.averaging import by_time_base, filter_gain, sample_window, usable
 from truespin.measure.clipping import clipping_warnings
 from truespin.measure.harmonics import Tones, fit_harmonics
 from truespin.measure.recording import Recording
-from truespin.measure.resonances import MARGIN, Resonance, find_modes, good_speed
+from truespin.measure.resonances import (
+    MARGIN,
+    Resonance,
+    find_modes,
+    find_modes_by_size,
+    good_speed,
+)
 from truespin.measure.shaft import Shaft, shaft_from_tach
+from truespin.measure.tracking import track
 from truespin.notice import Notice
 from truespin.units import derivative_of, is_physical
 
@@ -52,10 +59,28 @@ class Sweep:
     has_phase: bool = True
 
 
-def sweep(recording: Recording, *, pulses_per_turn: int = 1) -> Sweep:
-    """Bode and polar data, with a point for each 1 % of speed or each 3 turns if that is longer."""
+def sweep(recording: Recording, *, pulses_per_turn: int = 1, rpm: float | None = None) -> Sweep:
+    """Bode and polar data, with a point for each 1 % of speed or each 3 turns if that is longer.
+
+    With no tach the 1x is followed in the vibration, and `rpm` may name a speed that it passes.
+    """
     recording = usable(recording)
-    shaft = shaft_from_tach(recording, pulses_per_turn)
+    if len(recording.tach_s):
+        return sweep_of(recording, shaft_from_tach(recording, pulses_per_turn), pulses_per_turn)
+    found = track(recording, None if rpm is None else require_positive("speed", rpm) / 60)
+    if found is None:
+        raise MeasurementError(
+            "There are no tach pulses, and no line in the vibration is clear enough to follow. "
+            "Change the speed more slowly, or fit a tach. If the file has one, name it with --tach."
+        )
+    message = (
+        "With no tach, the strongest line was taken for the 1x. Check that the speeds are right."
+    )
+    warnings = (*recording.warnings, Notice(Code.SPEED_ASSUMED, message))
+    return sweep_of(replace(recording, warnings=warnings), found.shaft())
+
+
+def sweep_of(recording: Recording, shaft: Shaft, pulses_per_turn: int = 1) -> Sweep:
     low_hz, high_hz = shaft.speed_range_hz()
     if high_hz < 1.1 * low_hz:
         raise MeasurementError(
@@ -77,13 +102,15 @@ def sweep(recording: Recording, *, pulses_per_turn: int = 1) -> Sweep:
         vectors[:, fitted],
         u95[:, fitted],
     )
+    if not shaft.from_tach:
+        vectors = np.abs(vectors).astype(np.complex128)
     channels = tuple(
         SweepChannel(channel.name, channel.unit, vectors[row], u95[row])
         for row, channel in enumerate(recording.channels)
     )
 
     rising = np.argsort(rpm)
-    resonances = resonances_in(rpm, channels)
+    resonances = resonances_in(rpm, channels, has_phase=shaft.from_tach)
     reading_u95 = u95 * np.sqrt((end_s - start_s) / _READING_S)
     good_rpm = good_speed(rpm[rising], vectors[:, rising], reading_u95[:, rising], resonances)
     if good_rpm:
@@ -99,7 +126,7 @@ def sweep(recording: Recording, *, pulses_per_turn: int = 1) -> Sweep:
     advice = _advice(rpm[clear], resonances, good_rpm)
     return Sweep(
         rpm, time_s, channels, tuple(resonances), good_rpm, advice, tuple(warnings),
-        has_phase=pulses_per_turn == 1,
+        has_phase=shaft.from_tach and pulses_per_turn == 1,
     )  # fmt: skip
 
 
@@ -135,7 +162,9 @@ def _fit_windows(recording: Recording, shaft: Shaft, windows: Floats) -> tuple[C
     return vectors / gain, u95 / gain
 
 
-def resonances_in(rpm: Floats, channels: tuple[SweepChannel, ...]) -> list[Resonance]:
+def resonances_in(
+    rpm: Floats, channels: tuple[SweepChannel, ...], *, has_phase: bool = True
+) -> list[Resonance]:
     """Those of every channel; one that several show is taken from where it is plainest."""
     rising = np.argsort(rpm)
     found = []
@@ -144,7 +173,8 @@ def resonances_in(rpm: Floats, channels: tuple[SweepChannel, ...]) -> list[Reson
         derivative = derivative_of(channel.unit) if is_physical(channel.unit) else 2
         to_motion = (rpm / rpm.max()) ** -derivative
         motion, u95 = channel.vectors * to_motion, channel.u95 * to_motion
-        for at, zeta in find_modes(rpm[rising], motion[rising], u95[rising]):
+        find = find_modes if has_phase else find_modes_by_size
+        for at, zeta in find(rpm[rising], motion[rising], u95[rising]):
             amplitude = float(np.interp(at, rpm[rising], np.abs(channel.vectors[rising])))
             clarity = amplitude / (np.median(channel.u95) + 1e-300)
             found.append((clarity, Resonance(at, zeta, channel.name, amplitude)))

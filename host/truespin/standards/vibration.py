@@ -1,13 +1,19 @@
 """Vibration levels: one sine in every unit, a recording's level, and levels over time."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from truespin.codes import Code, is_serious
-from truespin.errors import InputError, MeasurementError, require_not_negative, require_positive
+from truespin.errors import (
+    InputError,
+    MeasurementError,
+    require_between,
+    require_not_negative,
+    require_positive,
+)
 from truespin.measure import Recording, analyze, broadband_velocity
 from truespin.measure.averaging import usable
 from truespin.measure.checks import STUCK, is_stuck
@@ -130,16 +136,23 @@ class Trend:
     warnings: tuple[Notice, ...] = ()
 
 
-def trend(levels: Sequence[float], *, baseline: float | None = None) -> Trend:
+def trend(
+    levels: Sequence[float], *, baseline: float | None = None, decibels: bool = False
+) -> Trend:
     """Levels at one point, oldest first, against the baseline: by default the first above zero."""
     if len(levels) == 0:
         raise InputError("There are no vibration levels. Give at least one.")
+
+    def over(level: float, base: float) -> float:
+        if decibels:
+            return float(10 ** (require_between("change in dB", level - base, -400, 400) / 20))
+        return require_not_negative("vibration level", level) / require_positive("baseline", base)
+
     warnings: tuple[Notice, ...] = ()
     if baseline is None:
         running = [level for level in levels if level > 0] or levels
-        baseline, warnings = running[0], _doubt_of_first(running)
-    baseline = require_positive("baseline", baseline)
-    ratios = tuple(require_not_negative("vibration level", level) / baseline for level in levels)
+        baseline, warnings = running[0], _doubt_of_first(running, over)
+    ratios = tuple(over(level, baseline) for level in levels)
     alerts = tuple(reaches(ratio, ALERT_RATIO) for ratio in ratios)
     message = (
         f"The vibration is now {ratios[-1]:.2f} times its baseline. A rise to {ALERT_RATIO} times "
@@ -149,13 +162,15 @@ def trend(levels: Sequence[float], *, baseline: float | None = None) -> Trend:
     return Trend(baseline, ratios, alerts, warnings)
 
 
-def _doubt_of_first(levels: Sequence[float]) -> tuple[Notice, ...]:
+def _doubt_of_first(
+    levels: Sequence[float], over: Callable[[float, float], float]
+) -> tuple[Notice, ...]:
     """A monitor's log may begin while the machine is stopped, or still starting."""
     # In a short history, the next few levels are already its trend.
     if len(levels) < 5 * _NEXT_LEVELS or levels[0] <= 0:
         return ()
     usual = float(np.median(levels[1 : 1 + _NEXT_LEVELS]))
-    if max(levels[0] / usual, usual / levels[0]) < math.sqrt(ALERT_RATIO):
+    if max(over(levels[0], usual), over(usual, levels[0])) < math.sqrt(ALERT_RATIO):
         return ()
     message = (
         f"The first level, {levels[0]:.3g}, is the baseline, but the next are about {usual:.3g}. "

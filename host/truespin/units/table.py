@@ -51,6 +51,7 @@ _OTHER_SPELLINGS = {
 # These have no size in SI.
 _RAW_UNITS = {
     "count": "counts", "counts": "counts", "lsb": "counts", "fs": "FS", "pa": "Pa", "%": "%",
+    "db": "dB", "vdb": "VdB", "adb": "AdB",
 }  # fmt: skip
 # What may follow an amplitude's unit, as in `mm/s rms`, and the detector that it names.
 DETECTOR_WORDS = {"rms": "rms"} | dict.fromkeys(("pk-pk", "p-p", "pp"), "peak-to-peak")

@@ -1,6 +1,7 @@
 """Displacement, velocity and acceleration, and the step from one to another."""
 
 import math
+import re
 from enum import StrEnum
 
 from truespin.errors import InputError, require_positive
@@ -31,6 +32,11 @@ def split_detector(unit: str) -> tuple[str, Detector | None]:
 def is_physical(unit: str) -> bool:
     """Whether it is a unit of displacement, velocity or acceleration, unlike counts or volts."""
     return any(find_unit(split_detector(unit)[0], kind) for kind in _KINDS)
+
+
+def is_decibels(unit: str) -> bool:
+    """As `dB`, `VdB`, `dBV` or `dB re 1 nm/s`."""
+    return bool(re.search(r"\b[va]?db", unit, re.IGNORECASE))
 
 
 def derivative_of(unit: str) -> int:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from truespin.cli import recording_input as source
-from truespin.cli.options import Json, Sheet
+from truespin.cli.options import Json
 from truespin.cli.output import print_json
 from truespin.cli.reading_view import print_reading, reading_json
 from truespin.errors import InputError, MeasurementError
@@ -20,19 +20,11 @@ app = typer.Typer()
 
 
 @app.command()
+@source.with_file_options
 def analyze(
     file: source.File,
-    sheet: Sheet = None,
-    channel: source.Channels = None,
-    tach: source.Tach = None,
-    tach_times: source.TachTimes = None,
-    tach_edge: source.TachEdge = None,
-    rate_hz: source.Rate = None,
     speed_hz: source.RoughSpeed = None,
     pulses_per_turn: source.PulsesPerTurn = 1,
-    start_s: source.Start = None,
-    end_s: source.End = None,
-    scale: source.Scale = None,
     unit: source.Unit = None,
     detector: Annotated[Detector, typer.Option(help="How amplitudes are stated.")] = Detector.PEAK,
     orders: Annotated[bool, typer.Option("--orders", help="Also show the 2x to 8x.")] = False,
@@ -44,16 +36,19 @@ def analyze(
     ] = None,
     csv: source.Csv = None,
     as_json: Json = False,
+    *,
+    options: source.FileOptions,
 ) -> None:
     """Measure the once-per-turn vibration in a recording."""
     from truespin import formats, measure
+    from truespin.measure.analysis import analyze_with_shaft
+    from truespin.measure.running import find_running
 
-    recording = source.load_recording(
-        file, tach=tach, tach_times=tach_times, tach_edge=tach_edge, rate_hz=rate_hz,
-        sheet=sheet, channels=channel, scale=scale, start_s=start_s, end_s=end_s, output=csv,
-    )  # fmt: skip
-    rpm = None if speed_hz is None else 60 * speed_hz
-    reading = measure.analyze(recording, rpm=rpm, pulses_per_turn=pulses_per_turn)
+    recording = options.load(file, output=csv)
+    running = find_running(recording, None if speed_hz is None else 60 * speed_hz)
+    recording = running.recording
+    followed = running.changing.shaft() if running.changing and not running.held else None
+    reading, _ = analyze_with_shaft(recording, running.rpm, pulses_per_turn, followed)
     if unit is not None:
         reading = measure.convert_reading(reading, source.usual_unit(unit))
     levels = _broadband(recording, band)

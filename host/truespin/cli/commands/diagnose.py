@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from truespin.cli import recording_input as source
-from truespin.cli.options import Inch, Json, Sheet, quantity, units_of
+from truespin.cli.options import Inch, Json, quantity, units_of
 from truespin.cli.output import print_json, print_warnings, say
 from truespin.units import Quantity
 
@@ -14,6 +14,7 @@ app = typer.Typer()
 
 
 @app.command()
+@source.with_file_options
 def diagnose(
     file: source.File,
     blades: Annotated[int | None, typer.Option(help="How many blades or vanes.")] = None,
@@ -35,29 +36,20 @@ def diagnose(
             "--power-cut", Quantity.TIME, "The motor was cut this long after the first sample."
         ),
     ] = None,
-    sheet: Sheet = None,
-    channel: source.Channels = None,
-    limit_m_s: Annotated[
-        float | None,
-        quantity("--limit", Quantity.VELOCITY, "The rms level allowed. Default: 2.8 mm/s."),
-    ] = None,
-    tach: source.Tach = None,
-    tach_times: source.TachTimes = None,
-    tach_edge: source.TachEdge = None,
-    rate_hz: source.Rate = None,
+    limit_m_s: source.Limit = None,
     speed_hz: source.RoughSpeed = None,
     pulses_per_turn: source.PulsesPerTurn = 1,
     inch: Inch = False,
     as_json: Json = False,
+    *,
+    options: source.FileOptions,
 ) -> None:
     """Say whether anything is wrong, and rank the likely causes."""
     from truespin import standards
     from truespin.diagnosis.diagnose import USUAL_LIMIT_M_S
 
-    recording = source.load_recording(
-        file, tach=tach, tach_times=tach_times, tach_edge=tach_edge, rate_hz=rate_hz,
-        sheet=sheet, channels=channel,
-    )  # fmt: skip
+    recording = options.load(file)
+    first_s = recording.start_s - (options.start_s or 0.0)
     result = standards.diagnose(
         recording,
         blades=blades,
@@ -67,7 +59,7 @@ def diagnose(
         belt_hz=belt_hz,
         axial=axial or (),
         resonances_rpm=[60 * hz for hz in resonances_hz or ()],
-        power_cut_s=None if power_cut_s is None else recording.start_s + power_cut_s,
+        power_cut_s=None if power_cut_s is None else first_s + power_cut_s,
         limit_m_s=USUAL_LIMIT_M_S if limit_m_s is None else limit_m_s,
         units=units_of(inch),
     )

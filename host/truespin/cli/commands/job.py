@@ -10,7 +10,7 @@ from typer.core import TyperGroup
 from truespin.cli import recording_input as source
 from truespin.cli.job_input import make_run, typed_weights
 from truespin.cli.job_view import JobName, print_runs, shell_word, show_job
-from truespin.cli.options import Json, Port, Sheet, quantity
+from truespin.cli.options import Json, Port, quantity
 from truespin.cli.output import print_json, print_table, say
 from truespin.errors import InputError
 from truespin.units import Quantity
@@ -103,6 +103,7 @@ def fit(
 
 
 @group.command()
+@source.with_file_options
 def run(
     job: JobName,
     port: Port = None,
@@ -110,14 +111,10 @@ def run(
     recording: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Analyse this recording instead.")
     ] = None,
-    sheet: Sheet = None,
-    channel: source.Channels = None,
-    tach: source.Tach = None,
-    tach_times: source.TachTimes = None,
-    tach_edge: source.TachEdge = None,
-    rate_hz: source.Rate = None,
     rpm: Speed = None,
     as_json: Json = False,
+    *,
+    options: source.FileOptions,
 ) -> None:
     """Make the run that is due: live, from a recording, or with typed readings."""
     from truespin.jobs import Action, JobFolder, StorageError
@@ -126,8 +123,8 @@ def run(
 
     if sum(map(bool, (port, reading, recording))) > 1:
         raise InputError("Give only one of --port, --reading and --recording.")
-    if (tach or tach_times or tach_edge or rate_hz or sheet or channel) and not recording:
-        raise InputError(source.NO_FILE)
+    if not recording:
+        options.require_none()
     if rpm is not None and not (reading or recording):
         raise InputError("A live run finds its own speed. Leave out --rpm.")
     with JobFolder.open(job) as folder:
@@ -138,10 +135,7 @@ def run(
             if reading:
                 folder.update(before.record_typed(_readings(reading), rpm=_rpm(rpm)))
             elif recording:
-                raw = source.load_recording(
-                    recording, tach=tach, tach_times=tach_times, tach_edge=tach_edge,
-                    rate_hz=rate_hz, sheet=sheet, channels=channel,
-                )  # fmt: skip
+                raw = options.load(recording)
                 folder.record(reading_of(before, raw, _rpm(rpm)), raw)
             else:
                 make_run(folder, port)

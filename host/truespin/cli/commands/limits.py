@@ -13,6 +13,7 @@ from truespin.cli.pictures import check_picture_name, save_picture
 from truespin.errors import InputError
 from truespin.notice import Notice
 from truespin.units import Quantity, Units
+from truespin.units.vibration import is_decibels
 from truespin.vectors import format_amount
 
 if TYPE_CHECKING:
@@ -42,6 +43,7 @@ Recorded = Annotated[
 
 
 @limits.command()
+@source.with_file_options
 def fan(
     support: SupportKind,
     use: Annotated[
@@ -54,17 +56,14 @@ def fan(
     level_m_s: Level = None,
     u95_m_s: Uncertainty = None,
     recording: Recorded = None,
-    sheet: Sheet = None,
-    channel: source.Channels = None,
-    tach: source.Tach = None,
-    rate_hz: source.Rate = None,
-    scale: source.Scale = None,
     site: Annotated[
         bool, typer.Option("--site/--factory", help="Broadband on site, or the 1x in the factory.")
     ] = True,
     relax: Annotated[float, typer.Option(help="An agreed relaxation, up to 1.6 times.")] = 1.0,
     inch: Inch = False,
     as_json: Json = False,
+    *,
+    options: source.FileOptions,
 ) -> None:
     """A fan's category, grade and vibration limits (ISO 14694)."""
     from truespin.standards import FanCategory, fan_category, fan_grade, fan_limits, judge_fan
@@ -77,7 +76,7 @@ def fan(
     else:
         raise InputError("Give either --use and --power, or --category.")
     grade, table = fan_grade(category, use=use), fan_limits(category, support, relaxation=relax)
-    raw = _recording(recording, level_m_s, sheet, channel, tach, rate_hz, scale)
+    raw = _recording(recording, level_m_s, options)
     level_m_s, u95_m_s, warnings = _level(level_m_s, u95_m_s, raw, broadband=site)
     judged = None
     if level_m_s is not None:
@@ -99,9 +98,15 @@ def fan(
     ]
     print_table([f"On a {support} support", "Limit, rms"], zip(titles, shown, strict=True))
     _print_verdict(judged, units, warnings)
+    if raw:
+        say(
+            "\nThis judges the level alone, by the limit for this kind of fan. `truespin check` and "
+            "`truespin diagnose` look for its cause, by a general limit that may be stricter."
+        )
 
 
 @limits.command()
+@source.with_file_options
 def machine(
     support: SupportKind,
     power_w: Annotated[float, quantity("--power", Quantity.POWER, "The machine's rated power.")],
@@ -109,20 +114,17 @@ def machine(
     level_m_s: Level = None,
     u95_m_s: Uncertainty = None,
     recording: Recorded = None,
-    sheet: Sheet = None,
-    channel: source.Channels = None,
-    tach: source.Tach = None,
-    rate_hz: source.Rate = None,
-    scale: source.Scale = None,
     inch: Inch = False,
     as_json: Json = False,
+    *,
+    options: source.FileOptions,
 ) -> None:
     """The vibration zones of a machine above 15 kW (ISO 10816-3)."""
     from truespin.standards import judge_machine, machine_size, zone_limits
 
     size = machine_size(power_w, rpm=None if speed_hz is None else speed_hz * 60)
     zones = dict(zip(["A/B", "B/C", "C/D"], zone_limits(size, support), strict=True))
-    raw = _recording(recording, level_m_s, sheet, channel, tach, rate_hz, scale)
+    raw = _recording(recording, level_m_s, options)
     level_m_s, u95_m_s, warnings = _level(level_m_s, u95_m_s, raw, broadband=True)
     judged = None if level_m_s is None else judge_machine(size, support, level_m_s, u95_m_s=u95_m_s)
     if as_json:
@@ -139,23 +141,14 @@ def machine(
 
 
 def _recording(
-    path: Path | None,
-    level_m_s: float | None,
-    sheet: str | None,
-    channels: list[str] | None,
-    tach: str | None,
-    rate_hz: float | None,
-    scale: str | None,
+    path: Path | None, level_m_s: float | None, options: source.FileOptions
 ) -> "Recording | None":
     if path is None:
-        if sheet or channels or tach or rate_hz or scale:
-            raise InputError(source.NO_FILE)
+        options.require_none()
         return None
     if level_m_s is not None:
         raise InputError("Give either --level or --recording, not both.")
-    return source.load_recording(
-        path, sheet=sheet, channels=channels, tach=tach, rate_hz=rate_hz, scale=scale
-    )
+    return options.load(path)
 
 
 def _level(
@@ -270,7 +263,7 @@ def trend_command(
             raise InputError(
                 f"Every level of '{history.point}' is zero. Choose the other points with --point."
             )
-        result = trend(history.levels, baseline=baseline)
+        result = trend(history.levels, baseline=baseline, decibels=is_decibels(history.unit))
         points.append((history, result))
         warnings += tuple(Notice(w.code, f"{history.point}: {w.message}") for w in result.warnings)
     if plot:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from truespin.cli import recording_input as source
-from truespin.cli.options import Json, Sheet, quantity
+from truespin.cli.options import Json, quantity
 from truespin.cli.output import print_json, print_table, print_warnings, say
 from truespin.codes import Code
 from truespin.errors import MeasurementError
@@ -22,33 +22,24 @@ app = typer.Typer()
 
 
 @app.command()
+@source.with_file_options
 def spectrum(
     file: source.File,
-    sheet: Sheet = None,
-    channel: source.Channels = None,
-    tach: source.Tach = None,
-    tach_times: source.TachTimes = None,
-    tach_edge: source.TachEdge = None,
-    rate_hz: source.Rate = None,
     speed_hz: source.RoughSpeed = None,
     pulses_per_turn: source.PulsesPerTurn = 1,
-    start_s: source.Start = None,
-    end_s: source.End = None,
-    scale: source.Scale = None,
     unit: source.Unit = None,
     resolution_hz: Annotated[
         float | None, quantity("--resolution", Quantity.FREQUENCY, "Default: up to 0.25 Hz.")
     ] = None,
     csv: source.Csv = None,
     as_json: Json = False,
+    *,
+    options: source.FileOptions,
 ) -> None:
     """List the peaks in a recording's spectrum."""
     from truespin import formats, measure
 
-    recording = source.load_recording(
-        file, tach=tach, tach_times=tach_times, tach_edge=tach_edge, rate_hz=rate_hz,
-        sheet=sheet, channels=channel, scale=scale, start_s=start_s, end_s=end_s, output=csv,
-    )  # fmt: skip
+    recording = options.load(file, output=csv)
     rpm, warnings = _speed(recording, speed_hz, pulses_per_turn)
     unit = None if unit is None else source.usual_unit(unit)
     spectra = [

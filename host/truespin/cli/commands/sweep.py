@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from truespin.cli import recording_input as source
-from truespin.cli.options import Json, Sheet
+from truespin.cli.options import Json, quantity
 from truespin.cli.output import print_json, print_table, print_warnings, say
 from truespin.cli.pictures import check_picture_name, save_picture
 from truespin.cli.reading_view import vector_text
+from truespin.units import Quantity
 from truespin.vectors import angle_deg, format_amount
 
 if TYPE_CHECKING:
@@ -23,34 +24,29 @@ _ROWS = 16
 
 
 @app.command()
+@source.with_file_options
 def sweep(
     file: source.File,
-    sheet: Sheet = None,
-    channel: source.Channels = None,
-    tach: source.Tach = None,
-    tach_times: source.TachTimes = None,
-    tach_edge: source.TachEdge = None,
-    rate_hz: source.Rate = None,
+    speed_hz: Annotated[
+        float | None, quantity("--rpm", Quantity.SPEED, "With no tach, a speed that it passes.")
+    ] = None,
     pulses_per_turn: source.PulsesPerTurn = 1,
-    start_s: source.Start = None,
-    end_s: source.End = None,
-    scale: source.Scale = None,
     plot: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Draw Bode and polar plots: .png, .svg or .pdf."),
     ] = None,
     csv: source.Csv = None,
     as_json: Json = False,
+    *,
+    options: source.FileOptions,
 ) -> None:
     """Find resonances in a run-up or coast-down."""
     from truespin import formats, measure
 
     check_picture_name(plot)
-    recording = source.load_recording(
-        file, tach=tach, tach_times=tach_times, tach_edge=tach_edge, rate_hz=rate_hz,
-        sheet=sheet, channels=channel, scale=scale, start_s=start_s, end_s=end_s, output=csv,
-    )  # fmt: skip
-    result = measure.sweep(recording, pulses_per_turn=pulses_per_turn)
+    recording = options.load(file, output=csv)
+    rpm = None if speed_hz is None else 60 * speed_hz
+    result = measure.sweep(recording, pulses_per_turn=pulses_per_turn, rpm=rpm)
     if csv:
         formats.write_sweep(csv, result)
     if plot:
