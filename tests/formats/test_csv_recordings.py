@@ -88,9 +88,9 @@ def test_the_same_recording_however_it_is_saved(saved, form):
 def test_channels_keep_their_headers_and_order(saved):
     content = text("B (m/s^2),time,accel_counts,tach,T", "{x},{t},{x},{p},{x}")
     channels = read_recording(saved(content)).channels
-    expected = [("B (m/s^2)", "m/s²"), ("accel_counts", "counts"), ("T", "")]
+    expected = [("B (m/s^2)", "m/s²"), ("accel_counts", "counts")]  # `T` may be anything
     assert [(channel.name, channel.unit) for channel in channels] == expected
-    assert channels[0].time_s is channels[2].time_s
+    assert channels[0].time_s is channels[1].time_s
 
 
 def test_a_named_edge_is_obeyed(saved):

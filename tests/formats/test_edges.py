@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from truespin.formats.edges import TachEdge, find_pulses
+from truespin.measure.edges import TachEdge, find_pulses
 
 RATE_HZ = 8000
 TIME_S = np.arange(2 * RATE_HZ) / RATE_HZ

@@ -58,9 +58,9 @@ def test_the_meter(cli, plain):
 
 
 def test_without_a_tach(cli, plain):
-    refused = cli("analyze", *plain[:3], "--json")
-    assert (refused.status, refused.out) == (1, "")
-    assert "no tach pulses" in refused.text
+    sought = cli("analyze", *plain[:3], "--json").json
+    assert "speed-assumed" in [warning["code"] for warning in sought["warnings"]]
+    assert sought["channels"][0]["amplitude"] == pytest.approx(0.1, abs=0.002)
     (channel,) = cli("analyze", *plain[:3], "--rpm", 2800, "--json").json["channels"]
     assert (channel["amplitude"], channel["phase_deg"]) == (pytest.approx(0.1, abs=0.002), None)
     assert "Amplitudes alone" in cli("analyze", *plain[:3], "--rpm", 2800).text

@@ -9,6 +9,7 @@ from truespin.diagnosis.diagnose import CAVEAT, USUAL_LIMIT_M_S, Diagnosis, diag
 from truespin.diagnosis.trust import silenced
 from truespin.diagnosis.verdict import name_band
 from truespin.measure import Recording
+from truespin.measure.running import rounded
 from truespin.notice import Notice
 from truespin.standards.fans import fan_limits
 from truespin.units import Quantity, Units
@@ -23,6 +24,7 @@ _NOT_SHOWN = (Code.BALANCING_WILL_NOT_HELP, Code.BELOW_NOISE, Code.FEW_ORDERS, C
 
 class Answer(StrEnum):
     BALANCE = "balance"
+    PROBABLY = "probably"
     NO_NEED = "no-need"
     OTHER_CAUSE = "other-cause"
     CANNOT_TELL = "cannot-tell"
@@ -60,14 +62,14 @@ def check(
     found = diagnose(
         recording, rpm=rpm, pulses_per_turn=pulses_per_turn, limit_m_s=limit_m_s, units=units
     )
-    level_m_s = found.level_m_s
-    answer, headline = _answer(found, limit_m_s)
+    level_m_s, guessed = found.level_m_s, rpm is None and not len(recording.tach_s)
+    answer, headline = _answer(found, limit_m_s, guessed)
     roughness, balanced_m_s = "", None
     if level_m_s is not None:
         roughness = next(word for word, most in _ROUGHNESS if level_m_s <= most * limit_m_s)
         balanced_m_s = level_m_s * (1 - found.best_cut)
     reasons = [_how_rough(found, roughness, limit_m_s, units)]
-    if not _fault_of_measurement(found):
+    if not _fault_of_measurement(found) and not (guessed and Code.SPEED_AMBIGUOUS in found.faults):
         reasons += [_cause(found, answer), _gain(found, balanced_m_s, limit_m_s, units)]
     if limit_m_s == USUAL_LIMIT_M_S and limit_m_s < (level_m_s or 0) <= _LIGHT_FAN_M_S:
         reasons.append(
@@ -96,24 +98,30 @@ def _fault_of_measurement(found: Diagnosis) -> bool:
     )
 
 
-def _answer(found: Diagnosis, limit_m_s: float) -> tuple[Answer, str]:
+def _answer(found: Diagnosis, limit_m_s: float, guessed: bool) -> tuple[Answer, str]:
+    """With a `guessed` speed, a belt's line or the blades' may have been taken for the 1x."""
+    doubted = Code.SPEED_AMBIGUOUS in found.faults
     causes = [finding.cause for finding in found.findings]
     if _fault_of_measurement(found):
         return Answer.CANNOT_TELL, "This recording cannot tell. See the warning, and record again."
     if found.level_m_s is None:
         return Answer.CANNOT_TELL, "This recording cannot tell: its values have no unit."
     if found.level_m_s <= limit_m_s:
-        if set(causes) - {Cause.UNBALANCE, Cause.RESONANCE}:
+        if not (guessed and doubted) and set(causes) - {Cause.UNBALANCE, Cause.RESONANCE}:
             return (
                 Answer.OTHER_CAUSE,
                 "No, it does not need balancing, but look at the cause below.",
             )
         close = found.level_m_s > (1 - _SCALE_U95) * limit_m_s
         return Answer.NO_NEED, f"No, it does not need balancing{', but only just' * close}."
+    if guessed and doubted:
+        return Answer.CANNOT_TELL, "It shakes, but to tell why takes its rough speed. Give --rpm."
     if not found.balancing_helps:
         return Answer.OTHER_CAUSE, "No. It shakes, but balancing will not cure that."
-    if Code.SPEED_AMBIGUOUS in found.faults:
-        return Answer.BALANCE, f"Probably, if it runs at about {found.rpm:.0f} rpm."
+    if guessed and Code.SPEED_CHANGED in found.faults:
+        return Answer.PROBABLY, "Yes, if the speeds below are the rotor's."
+    if guessed or doubted:
+        return Answer.PROBABLY, f"Yes, if the rotor turns at about {rounded(found.rpm)} rpm."
     return Answer.BALANCE, "Yes, it needs balancing."
 
 
@@ -121,7 +129,7 @@ def _how_rough(found: Diagnosis, roughness: str, limit_m_s: float, units: Units)
     if found.level_m_s is None:
         return "To learn how rough it is, say what one count or volt is worth with --scale."
     speed = f"At {found.rpm:.0f} rpm"
-    if Code.SPEED_NOT_FOUND in found.faults:
+    if {Code.SPEED_NOT_FOUND, Code.SPEED_AMBIGUOUS} & {*found.faults}:
         speed = "As recorded,"
     elif Code.SPEED_CHANGED in found.faults:
         speed = "On average, over a changing speed,"
@@ -149,9 +157,10 @@ def _gain(found: Diagnosis, balanced_m_s: float | None, limit_m_s: float, units:
         return ""
     if balanced_m_s is None:
         return found.gain
+    still = ", which is still over the limit" if balanced_m_s > limit_m_s else ""
     return (
         f"Balancing could cut it by up to {min(found.best_cut, 0.99):.0%}, to about "
-        f"{_show(balanced_m_s, units)}{', which is still over the limit' * (balanced_m_s > limit_m_s)}."
+        f"{_show(balanced_m_s, units)}{still}."
     )
 
 

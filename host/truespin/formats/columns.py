@@ -19,7 +19,7 @@ class Column:
     """`header` is as written. `name` is that less its unit, which is "" if there is none.
 
     `marks` holds the decimal marks that the column is known to use. `sense` is what the header
-    said of its angles: `lead`, `lag`, `with rotation` or `against rotation`.
+    said of its angles: such as `lead` or `with rotation`.
     """
 
     index: int

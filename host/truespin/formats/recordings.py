@@ -10,7 +10,6 @@ from truespin.formats.atomic import write_atomically
 from truespin.formats.columns import Column, split_header
 from truespin.formats.csv_recordings import merit_as_recording, read_text
 from truespin.formats.csv_writer import recording_as_csv
-from truespin.formats.edges import TachEdge
 from truespin.formats.instruments.labview import is_labview, read_labview
 from truespin.formats.instruments.matlab import read_matlab
 from truespin.formats.instruments.matlab_variables import is_matlab
@@ -23,6 +22,7 @@ from truespin.formats.source import Source
 from truespin.formats.table import Header
 from truespin.formats.tach import Options, read_tach_times
 from truespin.formats.wav import is_wav, read_wav
+from truespin.measure.edges import TachEdge
 from truespin.measure.recording import Recording
 
 _INSTRUMENTS = ((is_matlab, read_matlab), (is_labview, read_labview), (is_uff, read_uff))

@@ -9,12 +9,12 @@ import numpy as np
 from truespin.codes import Code
 from truespin.formats.bulk import Series
 from truespin.formats.columns import Column, listing
-from truespin.formats.edges import is_digital, is_pulse_train
 from truespin.formats.kinds import Kind, kind_of, likeliest_sensors
 from truespin.formats.magnitudes import is_magnitude
 from truespin.formats.table import Header
 from truespin.formats.tach import Options
 from truespin.formats.timebase import is_counter
+from truespin.measure.edges import is_digital, is_pulse_train
 from truespin.notice import Notice
 from truespin.units import UNITS, is_physical, known_unit
 from truespin.words import quote, some_of

@@ -104,8 +104,11 @@ def _counting(first: int, count: int) -> list[str]:
 
 def _plane(table: Table, column: Column, units: Units) -> Plane:
     header, radius_m = column.header, None
-    if column.sense == "lead":
-        raise table.error("write (with rotation) or (against rotation), not lead.", column)
+    if column.sense not in ("", "lag", "with rotation", "against rotation"):
+        raise table.error(
+            f"{column.sense} could be either way. Write (with rotation) or (against rotation).",
+            column,
+        )
     if match := _HEADER_RADIUS.search(header, len("plane")):
         try:
             radius_m = radius_of(match, column.marks, units)
@@ -140,7 +143,7 @@ def _points(table: Table, measured: list[Column]) -> tuple[Point, ...]:
     for column in points:
         if not column.header:
             raise table.error("the column has readings but no name. Give it one.", column)
-        if column.sense.endswith("rotation"):
+        if column.sense not in ("", "lag", "lead"):
             raise table.error("a phase is a lag or a lead. Write (lag) or (lead).", column)
     return tuple(Point(column, u95s.get(column.name.casefold())) for column in points)
 

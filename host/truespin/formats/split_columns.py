@@ -22,7 +22,9 @@ _RADIUS = {"radius", "radio"}
 _READING = {"amplitude", "amplitud", "ampl", "amp", "vibration", "vib", "level"}
 _SIZE = _READING | {"magnitude", "mag", "mass", "weight", "masse", "masa", "gewicht", "peso"}
 _SENSE = re.compile(
-    r"[,; ]*\b(?:((?:with|against)[ _-]rotation)|(?:phase )?(lead|lag)(?:ing)?)\b[,; ]*", re.I
+    r"[,; ]*\b(?:((?:with|against)[ _-]rotation)"
+    r"|(?:phase )?(lead|lag|c?cw|(?:anti|counter)?-?clockwise)(?:ing)?)\b[,; ]*",
+    re.I,
 )
 _REAL = re.compile(r"(?<![a-z])(in[ _-]?phase|real|re|i)(?![a-z])", re.IGNORECASE)
 _IMAGINARY = re.compile(r"(?<![a-z])(quadrature|imag(inary)?|im|q)(?![a-z])", re.IGNORECASE)

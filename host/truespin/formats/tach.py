@@ -9,11 +9,11 @@ from truespin.arrays import Floats
 from truespin.codes import Code
 from truespin.formats import limits
 from truespin.formats.bulk import Series, read_series
-from truespin.formats.edges import TachEdge, find_pulses, is_digital
 from truespin.formats.layout import is_value
 from truespin.formats.source import Source
 from truespin.formats.table import Header, open_table
 from truespin.formats.timebase import is_counter
+from truespin.measure.edges import TachEdge, find_pulses, is_digital
 from truespin.measure.recording import Channel
 from truespin.notice import Notice
 from truespin.units import UNITS

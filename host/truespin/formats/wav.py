@@ -11,9 +11,9 @@ from truespin.arrays import Floats
 from truespin.codes import Code
 from truespin.formats import limits
 from truespin.formats.columns import key_of
-from truespin.formats.edges import tach_likeness
 from truespin.formats.source import Source
 from truespin.formats.tach import Options, edges_in_signal, read_tach_times
+from truespin.measure.edges import tach_likeness
 from truespin.measure.recording import Channel, Recording
 from truespin.notice import Notice
 from truespin.units import LARGEST

@@ -15,7 +15,7 @@ from truespin.jobs.model.field import answer_to
 from truespin.jobs.model.weights import Weight, in_plane, without
 from truespin.jobs.wording import Wording
 from truespin.measure import Reading, Recording, analyze
-from truespin.measure.running import find_running
+from truespin.measure.running import find_running, rounded
 from truespin.measure.series import sample_step_s
 from truespin.notice import Notice
 
@@ -86,8 +86,8 @@ def _seen(recording: Recording, not_found: Notice) -> str:
     with suppress(MeasurementError):
         if rpm := find_running(recording).rpm:
             return (
-                f"The rotor seems to run at {rpm:.0f} rpm, which is not this run's speed. If that "
-                "is right, give it as the speed of this run (--rpm)."
+                f"The rotor seems to run at {rounded(rpm)} rpm, which is not the job's "
+                "speed. Run it at that or, before the first run, set the job to this speed."
             )
     return not_found.message
 

@@ -73,6 +73,10 @@ def with_answers(job: AnyJob, answers: Answers, *, simulated: bool = False) -> A
     draft = _filled(job.setup.model_dump(), answers)
     if "fan-category" in answers and draft["fan_category"] and "grade" not in answers:
         draft["grade"] = min(draft["grade"], fan_grade(draft["fan_category"]))
+    # With no tach the service speed stood in for a balancing speed, and does until a run is made.
+    stood_in = not job.setup.tach and tuple(draft["speeds_rpm"]) == (job.setup.service_rpm,)
+    if stood_in and not job.kept_runs and not job.calibration:
+        draft["speeds_rpm"] = (draft["service_rpm"],)
     # A simulated rotor is made from the set-up, and must stay the one that was measured.
     same_rotor = (simulated or job.simulated) and not fixed
     setup = Setup(**draft)

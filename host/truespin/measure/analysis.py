@@ -62,7 +62,8 @@ def analyze_with_shaft(
     notices += checks.speed_warnings(low_hz, high_hz, speed_hz)
     notices += checks.channel_warnings(recording.channels, averages, speed_hz)
     if any(notice.code == Code.SPEED_CHANGED for notice in notices):  # which explains a moving 1x
-        notices = [notice for notice in notices if notice.code != Code.UNSTEADY]
+        explained = (Code.UNSTEADY, Code.BELOW_NOISE) if followed else (Code.UNSTEADY,)
+        notices = [notice for notice in notices if notice.code not in explained]
     reading = Reading(
         rpm=60 * speed_hz,
         channels=readings,

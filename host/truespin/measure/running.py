@@ -4,20 +4,27 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from truespin.arrays import Ints
 from truespin.codes import Code
 from truespin.errors import MeasurementError, require_positive
 from truespin.measure.averaging import usable
 from truespin.measure.checks import SPEED_CHANGE
 from truespin.measure.recording import Recording
-from truespin.measure.spectra import is_mains
+from truespin.measure.series import running_quantile
+from truespin.measure.spectra import is_mains, spectrum
 from truespin.measure.tachless import SEARCH
 from truespin.measure.tracking import Track, track
 from truespin.notice import Notice
+from truespin.units import is_physical
+from truespin.words import listed
 
 _MOST = 0.85  # of a recording: no part of it is then worth choosing
 _STEADY_S, _STEADY_TURNS = 3.0, 30
 _STEADY = 0.03  # highest less lowest, over the lowest
 _TREND = 0.01  # from the first third of a steady part to its last
+_SLOWEST_HZ = 2.0
+_MOST_BLADES = 12
+_RIVAL = 0.1  # of the strongest line's velocity
 
 NO_SPEED = (
     "There is no tach, and no line in the vibration is clear enough to give the speed. If the "
@@ -56,7 +63,7 @@ def find_running(recording: Recording, rpm: float | None = None) -> Running:
     changing = found if high_hz > (1 + 2 * SPEED_CHANGE) * low_hz else None
     part = _steady_part(found, rough_hz) if changing else slice(None)
     if part is None:
-        told = f"The 1x was followed from {60 * low_hz:.0f} to {60 * high_hz:.0f} rpm."
+        told = f"The 1x was followed from {rounded(60 * low_hz)} to {rounded(60 * high_hz)} rpm."
         return Running(_noted(recording, told, rpm), None, found, held=False)
 
     speed_hz = float(np.median(found.speed_hz[part]))
@@ -64,16 +71,59 @@ def find_running(recording: Recording, rpm: float | None = None) -> Running:
     whole = end_s - start_s + 1.25 * found.window_s > _MOST * (recording.end_s - recording.start_s)
     if rpm is not None and not changing and (whole or end_s - start_s < _STEADY_S):
         return Running(recording, rpm)
-    told = f"The speed was found in the vibration: about {60 * speed_hz:.0f} rpm."
+    told = ""
     if changing or not whole:
-        told += f" Only the steady part was used, from {start_s:.1f} to {end_s:.1f} s."
+        told = f" Only the steady part was used, from {start_s:.1f} to {end_s:.1f} s."
         recording = recording.between(recording.start_s + start_s, recording.start_s + end_s)
-    recording = _noted(recording, told, rpm)
-    if rpm is None and is_mains(speed_hz, 0.05, harmonic=2):
-        message = "That is also twice the mains frequency, at which a motor hums. Give --rpm."
-        doubt = Notice(Code.SPEED_AMBIGUOUS, f"The line is at {speed_hz:.0f} Hz. {message}")
-        recording = replace(recording, warnings=(*recording.warnings, doubt))
-    return Running(recording, 60 * speed_hz, changing)
+    if rpm is None:
+        speed_hz, doubts = _among_lines(recording, found.channel.name, speed_hz)
+        recording = replace(recording, warnings=(*recording.warnings, *doubts))
+    told = f"The speed was found in the vibration: about {rounded(60 * speed_hz)} rpm.{told}"
+    return Running(_noted(recording, told, rpm), 60 * speed_hz, changing)
+
+
+def rounded(rpm: float) -> int:
+    """To the three figures that a short look at a line is good for."""
+    return round(float(f"{rpm:.3g}"))
+
+
+def _among_lines(recording: Recording, name: str, hz: float) -> tuple[float, list[Notice]]:
+    """The speed, given the strongest line, and what else it could be.
+
+    That line may be the blades' or the 2x, so one that divides it exactly is preferred.
+    """
+    channel = next(each for each in recording.channels if each.name == name)
+    unit = channel.unit if is_physical(channel.unit) else "g"
+    lines = spectrum(replace(channel, unit=unit), unit="m/s")
+    peaks = [peak for peak in lines.peaks if peak.frequency_hz > _SLOWEST_HZ]
+    slack_hz = lines.resolution_hz / 4
+
+    def is_multiple(high_hz: float, low_hz: float) -> bool:
+        order = round(high_hz / low_hz)
+        return abs(high_hz - order * low_hz) < order * slack_hz + 0.002 * high_hz
+
+    own = next((peak for peak in peaks if abs(peak.frequency_hz / hz - 1) < _STEADY), None)
+    if own is None:
+        return hz, []
+    hz = own.frequency_hz
+    slower = (p.frequency_hz for p in peaks if 1.5 < hz / p.frequency_hz < _MOST_BLADES + 0.5)
+    speed_hz = next((each for each in slower if is_multiple(hz, each)), hz)
+    rivals = [hz] * (speed_hz != hz) + [
+        peak.frequency_hz
+        for peak in peaks
+        if peak.amplitude > _RIVAL * own.amplitude
+        and abs(peak.frequency_hz / speed_hz - 1) > _STEADY
+        and (peak.amplitude > own.amplitude or not is_multiple(peak.frequency_hz, speed_hz))
+    ]
+    doubt = ""
+    if is_mains(speed_hz, 0.1, harmonic=2):
+        doubt = "that line is at twice the mains frequency, at which a motor hums"
+    elif rivals:
+        doubt = (
+            f"it could also be {listed([str(rounded(60 * each)) for each in rivals[:3]], 'or')} rpm"
+        )
+    message = f"The speed was taken as {rounded(60 * speed_hz)} rpm, but {doubt}. Give --rpm."
+    return speed_hz, [Notice(Code.SPEED_AMBIGUOUS, message)] * bool(doubt)
 
 
 def _noted(recording: Recording, told: str, rpm: float | None) -> Recording:
@@ -84,19 +134,21 @@ def _noted(recording: Recording, told: str, rpm: float | None) -> Recording:
 
 def _steady_part(found: Track, rough_hz: float | None) -> slice | None:
     """The frames of the fastest plateau, among those near any rough speed."""
-    time_s, speed_hz = found.time_s, found.speed_hz
-    while len(speed_hz) and speed_hz.max() > 0:
-        top = speed_hz.max()
-        inside = np.flatnonzero(speed_hz > top / (1 + _STEADY))
-        run = max(np.split(inside, np.flatnonzero(np.diff(inside) > 1) + 1), key=len)
+    time_s, speed_hz = found.time_s, running_quantile(found.speed_hz, 4)
+
+    def longest_near(level_hz: float) -> Ints:
+        near = np.flatnonzero(np.abs(speed_hz / level_hz - 1) < _STEADY / 2)
+        return max(np.split(near, np.flatnonzero(np.diff(near) > 1) + 1), key=len)
+
+    for level_hz in np.exp(np.unique(np.log(speed_hz).round(3)))[::-1]:
+        # A level beside a plateau catches only some of it, so look again from its middle.
+        middle_hz = float(np.quantile(speed_hz[longest_near(level_hz)], 0.5, method="lower"))
+        run = longest_near(middle_hz)
         first, _, last = np.array_split(speed_hz[run], 3)
         if (
-            np.ptp(time_s[run]) >= max(_STEADY_S, _STEADY_TURNS / top)
+            np.ptp(time_s[run]) >= max(_STEADY_S, _STEADY_TURNS / middle_hz)
             and abs(np.median(last) / np.median(first) - 1) < _TREND
-            and abs(top / (rough_hz or top) - 1) <= SEARCH
+            and abs(middle_hz / (rough_hz or middle_hz) - 1) <= SEARCH
         ):
-            # The ends are still on the slopes.
-            level = run[np.abs(speed_hz[run] / np.median(speed_hz[run]) - 1) < _STEADY / 2]
-            return slice(level[0], level[-1] + 1)
-        speed_hz = np.where(speed_hz > top / (1 + _STEADY / 3), 0.0, speed_hz)
+            return slice(run[0], run[-1] + 1)
     return None

@@ -17,6 +17,7 @@ from truespin.measure.series import fast_length, on_grid, running_mean
 from truespin.notice import Notice
 
 _BURSTS = 4  # among this many in a row, one is likely to have come with little delay
+_FINER = 32  # grid points to a sample
 _PIECE = 512  # samples, over which a line holds even if the speed changes
 
 
@@ -63,10 +64,14 @@ def _evened(stamps_s: Floats, steps: Floats) -> tuple[Floats, int]:
     gaps = _gaps(stamps_s, steps, pause_s, width)
     parts = np.split(stamps_s, gaps)
     lines = _lines(parts)
-    for part, line in zip(parts, lines, strict=True):
+    # The least delay is the same on each side of a gap, where the mean delay may not be.
+    least_s = [float(np.min(part - line)) for part, line in zip(parts, lines, strict=True)]
+    for part, line, own_s in zip(parts, lines, least_s, strict=True):
         late_s = part - line
         if len(part) > 2 * width and np.ptp(late_s) > 1.5 * np.diff(part).max() + pause_s / 2:
             line += running_mean(running_mean(late_s, width // 2), width // 2)  # the rate wanders
+        else:
+            line += own_s - float(np.median(least_s))
     even_s = np.concatenate(lines)
     even_s[1:][even_s[1:] <= np.maximum.accumulate(even_s)[:-1]] = np.nan
     return even_s, len(gaps)
@@ -103,6 +108,7 @@ def _line_power(time_s: Floats, values: Floats) -> float:
         times_s, part = time_s[first:last][known], values[first:last][known]
         if len(part) > 16 and np.ptp(times_s):
             # Differences keep drift and slow sway, which no stamp disturbs, from being the line.
-            grid = on_grid(times_s[1:], np.diff(part), np.ptp(times_s) / (32 * len(part)))
-            power += float(np.abs(np.fft.rfft(grid, fast_length(8 * len(grid)))).max()) ** 2
+            grid = on_grid(times_s[1:], np.diff(part), np.ptp(times_s) / (_FINER * len(part)))
+            lines = np.abs(np.fft.rfft(grid, fast_length(4 * len(grid))))
+            power += float(lines[: len(lines) // _FINER].max()) ** 2
     return power

@@ -8,6 +8,7 @@ first guess at the shaft's angle, which the phase of the line then corrects.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -24,10 +25,13 @@ _WINDOWS_S = (0.25, 0.5, 1.0, 2.0, 4.0)  # short ones for a quick change, long f
 _HOPS = 4  # frames to a window
 _PADDING = 2
 _FASTEST_HZ = 2000.0
+_LEVEL_HZ = 10.0  # below this, velocity would make much of a little sway or a folded line
+_FEWEST_WINDOWS = 6  # or most of the recording: noise can look like a line for less
 _FEWEST_CYCLES = 3.5  # to a window: below that a line merges with drift
 _RANGE = 1e-4  # of the greatest power, below which a line counts for nothing
 _HARMONICS = {2: 0.5, 3: 0.3, 4: 0.2}  # what each adds to the line that it is a multiple of
 _JUMP_COST = 40.0  # for each e-fold in frequency; a frame of the strongest line earns about 9
+_QUICKEST = 0.1  # change of speed from one frame to the next
 _RIPPLE = 0.2  # from one window to the next, in a tone's size; random vibration has about 0.7
 
 
@@ -61,6 +65,8 @@ def track(recording: Recording, rough_hz: float | None = None) -> Track | None:
 
 
 def _track(channels: Sequence[Channel], window_s: float, rough_hz: float | None) -> Track | None:
+    from scipy.ndimage import maximum_filter1d
+
     step_s = max(sample_step_s(channel.time_s) for channel in channels)
     size = round(window_s / step_s)
     start_s, end_s = max(c.time_s[0] for c in channels), min(c.time_s[-1] for c in channels)
@@ -71,14 +77,13 @@ def _track(channels: Sequence[Channel], window_s: float, rough_hz: float | None)
     hz = hz[hz <= _FASTEST_HZ]
     powers = [_spectrogram(channel, starts_s, size, step_s, hz) for channel in channels]
     power = np.sum(powers, axis=0)
-    power[:, hz < _FEWEST_CYCLES / window_s] = 0
     if not power.any():
         return None
 
     own = np.log1p(power / (_RANGE * power.max()))
     score = own.copy()
     for order, weight in _HARMONICS.items():
-        score[:, : len(hz[::order])] += weight * own[:, ::order]
+        score[:, : len(hz[::order])] += weight * maximum_filter1d(own, order + 1)[:, ::order]
     score *= power > 0
     if rough_hz is not None:
         near = score * (np.abs(hz / rough_hz - 1) <= SEARCH)
@@ -93,12 +98,15 @@ def _track(channels: Sequence[Channel], window_s: float, rough_hz: float | None)
     path = beside[frames, power[frames[:, None], beside].argmax(axis=1)]
 
     kept = _strongest_stretch(score[frames, path], path, own[frames, path] > 0.5)
-    if len(kept) <= _HOPS:
+    if len(kept) <= max(_HOPS, min(_FEWEST_WINDOWS * _HOPS, 0.8 * len(frames))):
         return None
     left, top, right = (np.sqrt(power[kept, path[kept] + side]) for side in (-1, 0, 1))
-    if np.median(np.abs(np.log(top[_HOPS:] / top[:-_HOPS]))) > _RIPPLE:
+    ripple = np.median(np.abs(np.log(top[_HOPS:] / top[:-_HOPS])))
+    if ripple > _RIPPLE or len(kept) < 0.8 * np.ptp(kept):
         return None
     speed_hz = (path[kept] + _offset(left, top, right)) * hz[1]
+    if rough_hz is not None and np.abs(speed_hz / rough_hz - 1).min() > SEARCH:
+        return None
     plainest = channels[int(np.argmax([each[kept, path[kept]].sum() for each in powers]))]
     # A line keeps its height in a window that is short enough for its change of speed. Of the
     # windows that are, the longest has least noise.
@@ -109,9 +117,9 @@ def _track(channels: Sequence[Channel], window_s: float, rough_hz: float | None)
 def _spectrogram(
     channel: Channel, starts_s: Floats, size: int, step_s: float, hz: Floats
 ) -> Floats:
-    """Squared velocity by (frame, frequency), and 0 where nothing stands clear of the noise."""
+    """Squared velocity by (frame, frequency), at the clear peaks and the bins beside them."""
     ratio, exponent = conversion(channel.unit if is_physical(channel.unit) else "g", "m/s")
-    to_velocity = (ratio * (math.tau * np.maximum(hz, hz[1])) ** exponent / size) ** 2
+    to_velocity = (ratio * (math.tau * np.maximum(hz, _LEVEL_HZ)) ** exponent / size) ** 2
     offsets_s, window = step_s * np.arange(size), np.hanning(size)
     rows = np.zeros((len(starts_s), len(hz)))
     for row, start_s in zip(rows, starts_s, strict=True):
@@ -120,7 +128,12 @@ def _spectrogram(
         values = np.interp(start_s + offsets_s, channel.time_s[part], channel.values[part])
         lines = np.fft.rfft((values - values.mean()) * window, fast_length(_PADDING * size))
         power = np.abs(lines[: len(hz)]) ** 2
-        row[:] = power * (power > CLEAR_LINE * noise_floor(power, 48 * _PADDING)) * to_velocity
+        peaks = (power > np.roll(power, 1)) & (power >= np.roll(power, -1))
+        peaks &= power > CLEAR_LINE * noise_floor(power, 48 * _PADDING)
+        peaks &= hz * size * step_s >= _FEWEST_CYCLES
+        peaks[-1] = False
+        for side in (-1, 0, 1):
+            row += np.roll(peaks * to_velocity, side) * power
     return rows
 
 
@@ -128,7 +141,7 @@ def _best_path(score: Floats, log_hz: Floats) -> Ints:
     """The bin in each frame. A cost in step with distance lets running maxima do the search."""
     cost = _JUMP_COST * log_hz
     totals = score.copy()
-    for before, total in zip(totals, totals[1:], strict=False):
+    for before, total in pairwise(totals):
         from_below = np.maximum.accumulate(before + cost) - cost
         from_above = np.maximum.accumulate((before - cost)[::-1])[::-1] + cost
         total += np.maximum(from_below, from_above)
@@ -142,7 +155,8 @@ def _strongest_stretch(score: Floats, path: Ints, clear: Bools) -> Ints:
     """The clear frames of one stretch. A long silence ends it, and so does a leap in speed."""
     frames = np.flatnonzero(clear)
     apart = np.diff(frames)
-    leaps = np.abs(np.diff(path[frames])) > 3 * _PADDING * np.minimum(apart, 2)
+    most = np.clip(_QUICKEST * path[frames[1:]], 1, 3 * _PADDING) * np.minimum(apart, 2)
+    leaps = np.abs(np.diff(path[frames])) > most
     stretches = np.split(frames, np.flatnonzero((apart > 2 * _HOPS) | leaps) + 1)
     return max(stretches, key=lambda stretch: score[stretch].sum())
 

@@ -68,7 +68,7 @@ def check(
     say("\n\n".join((result.headline, *result.reasons)))
     print_warnings(result.warnings)
     say(f"\n{result.caveat}")
-    if result.answer is rules.Answer.BALANCE:
+    if result.answer in (rules.Answer.BALANCE, rules.Answer.PROBABLY):
         _offer_job(port)
 
 

@@ -100,8 +100,8 @@ def fan(
     _print_verdict(judged, units, warnings)
     if raw:
         say(
-            "\nThis judges the level alone, by the limit for this kind of fan. `truespin check` and "
-            "`truespin diagnose` look for its cause, by a general limit that may be stricter."
+            "\nThis judges the level alone, by the limit for this kind of fan. `truespin check` "
+            "and `truespin diagnose` look for its cause, by a general limit that may be stricter."
         )
 
 
