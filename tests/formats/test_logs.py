@@ -81,6 +81,12 @@ def test_only_a_column_that_is_used_can_refuse_the_file(saved):
         read_recording(path)
 
 
+def test_a_flag_is_no_tach(saved):
+    flags = np.random.default_rng(3).random(len(SHAKE)) < 0.05
+    rows = (f"{t},{x},{int(flag)}\n" for t, x, flag in zip(TIME_S, SHAKE, flags, strict=True))
+    assert not len(read_recording(saved("time,A (g),rxOk\n" + "".join(rows))).tach_s)
+
+
 def test_a_gyroscope_alone_is_asked_about(saved):
     with pytest.raises(InputError, match=r"no column holds vibration.*--channel"):
         read_recording(saved(log("Time (s),Gyroscope x (rad/s)", "{t},{w}")))
@@ -176,6 +182,7 @@ READINGS = {
     "A (lead)": "5@233.13",
     "A (mm/s lead)": "5@233.13",
     "A amplitude,A phase (lead)": "5,233.13",
+    "A amplitude,A phase \uff08lead\uff09": "5,233.13",
     "A amplitude,A phase lead": "5,233.13",
     'A amplitude,"A phase (rad, lead)"': "5,4.0689",
     "A amplitude,A phase (°) [lead]": "5,233.13",

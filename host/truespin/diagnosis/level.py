@@ -70,7 +70,7 @@ def _without_first(values: Floats, turns: Floats, speeds_hz: Floats) -> Floats:
     rest = values - values.mean()
     for inside in (band == each for each in np.unique(band)):
         rest[inside] = _less_fit(values[inside], turns[inside], speeds_hz[inside])
-    return rest
+    return np.asarray(rest)
 
 
 def _less_fit(values: Floats, turns: Floats, speeds_hz: Floats) -> Floats:

@@ -30,7 +30,8 @@ def read_text(source: Source, options: Options) -> Signals:
     columns = [each for each in table.columns if each == tach or _holds_data(table, each)]
     if not columns:
         raise table.error("no column holds numbers. Check that this file is a recording.")
-    clocks = [each for each in columns if is_named_time(each)] or columns[:1]
+    clocks = [each for each in columns if is_named_time(each) and kind_of(each) is not Kind.OTHER]
+    clocks = clocks or columns[:1]
     wanted = chosen_channels(table, options) or likeliest_sensors(
         [each for each in columns if each not in (tach, *clocks)]
     )

@@ -24,9 +24,9 @@ _OTHER_SENSOR = re.compile(r"\b(gyro?(s[ck]op\w*)?|magnet\w+)[xyz]?\d*\b|^grav(i
 # A name must end with one of these: `load side` is a bearing.
 _OTHER_NAME = re.compile(
     r"\b(temp(eratur[ae]?)?|humidity|pressure|current|power|load|flow|battery|vbat"
-    r"|hours|roll|pitch|yaw|latitude|longitude|altitude|flags?|status|mode|clipping|accuracy"
+    r"|hours|latitude|longitude|altitude|flags?|status|mode|clipping|accuracy"
     r"|calibration|range|id|dt|timestamp relative)\d?( [cfa\d])?$"
-    r"|^(g|w|mag) ?[xyz]$"
+    r"|^((g|w|mag) ?[xyz]|roll|pitch|yaw)$"
 )
 _OTHER_UNITS = (
     "°c", "°f", "℃", "degc", "degf", "bar", "psi", "hpa", "kpa", "kw", "hp", "rad/s", "°/s",
@@ -70,9 +70,7 @@ def likeliest_sensors(columns: list[Column]) -> list[Column]:
 
 def with_known_unit(source: Source, column: Column) -> Column:
     for sign, units in () if column.unit else _LAYOUTS.values():
-        for pattern, unit in units.items():
-            if re.fullmatch(pattern, column.header) and re.search(
-                sign, f"{source.name}\n{source.opening}"
-            ):
-                return replace(column, unit=unit)
+        found = [unit for name, unit in units.items() if re.fullmatch(name, column.header, re.I)]
+        if found and re.search(sign, f"{source.name}\n{source.opening}", re.I):
+            return replace(column, unit=found[0])
     return column

@@ -14,7 +14,7 @@ from truespin.formats.magnitudes import is_magnitude
 from truespin.formats.table import Header
 from truespin.formats.tach import Options
 from truespin.formats.timebase import is_counter
-from truespin.measure.edges import is_digital, is_pulse_train
+from truespin.measure.edges import find_pulses, is_digital, is_pulse_train
 from truespin.notice import Notice
 from truespin.units import UNITS, is_physical, known_unit
 from truespin.words import quote, some_of
@@ -213,4 +213,7 @@ def rises(series: Series) -> bool:
 
 def _switches(series: Series) -> bool:
     values = series.values[~np.isnan(series.values)]
-    return is_digital(values) and int(np.count_nonzero(np.diff(values))) > 3
+    if not is_digital(values) or np.count_nonzero(np.diff(values)) <= 3:
+        return False
+    pulses = find_pulses(np.arange(len(values), dtype=np.float64), values)
+    return len(pulses.rising_s) < 4 or pulses.regularity > 0.3  # a flag has two levels too

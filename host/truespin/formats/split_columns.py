@@ -74,11 +74,12 @@ def _rewritten(table: Table, columns: list[Column], rows: list[Row]) -> Table:
 
 def _with_sense(column: Column) -> Column:
     """Take `(lead)` or `with rotation` out of a header. `lead bearing` is a name."""
-    if not (match := _SENSE.search(column.header)):
+    written = plain(column.header)
+    if not (match := _SENSE.search(written)):
         return column
-    header = re.sub(r" ?(\(\)|\[\])", "", column.header.replace(match[0], "")).strip()
+    header = re.sub(r" ?(\(\)|\[\])", "", written.replace(match[0], "")).strip()
     name, unit = split_header(header)
-    bracketed = re.match(r"[^(\[]*[)\]]", column.header[match.end() :])
+    bracketed = re.match(r"[^(\[]*[)\]]", written[match.end() :])
     if not match[1] and not (bracketed and (not unit or known_unit(unit))):
         return column
     unit = unit or known_unit(column.unit)
@@ -207,7 +208,7 @@ def _renamed(group: _Group, split: list[_Group]) -> Column:
 def _joined(row: Row, group: _Group) -> str:
     text = row.text(group.size)
     angle = row.text(group.angle) if group.angle else ""
-    weighs = bool(re.search("[1-9]", text))
+    weighs = bool(re.search("[1-9]", plain(text)))
     if not weighs and is_value(text) and _is_plane(group.size):
         return text
     if group.angle and not is_blank(angle):

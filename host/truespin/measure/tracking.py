@@ -32,6 +32,7 @@ _RANGE = 1e-4  # of the greatest power, below which a line counts for nothing
 _HARMONICS = {2: 0.5, 3: 0.3, 4: 0.2}  # what each adds to the line that it is a multiple of
 _JUMP_COST = 40.0  # for each e-fold in frequency; a frame of the strongest line earns about 9
 _QUICKEST = 0.1  # change of speed from one frame to the next
+_DARTING = 0.3  # bins
 _RIPPLE = 0.2  # from one window to the next, in a tone's size; random vibration has about 0.7
 
 
@@ -105,6 +106,10 @@ def _track(channels: Sequence[Channel], window_s: float, rough_hz: float | None)
     if ripple > _RIPPLE or len(kept) < 0.8 * np.ptp(kept):
         return None
     speed_hz = (path[kept] + _offset(left, top, right)) * hz[1]
+    # A shaft has inertia, so its speed bends smoothly. The peak of a hump of noise darts about.
+    darting = np.median(np.abs(np.diff(speed_hz[:: _HOPS // 2], 2))) * window_s
+    if darting > _DARTING:
+        return None
     if rough_hz is not None and np.abs(speed_hz / rough_hz - 1).min() > SEARCH:
         return None
     plainest = channels[int(np.argmax([each[kept, path[kept]].sum() for each in powers]))]
