@@ -69,7 +69,7 @@ class Code(StrEnum):
     )
     UNEVEN_STAMPS = (
         "uneven-stamps", _NOTE,
-        "The samples were stamped as they arrived, and were spaced evenly again.",
+        "The samples seem to have been stamped as they arrived, not as they were taken.",
         "If samples were lost, shorten the radio link or lower the rate.",
     )
     EMPTY_CELLS = (

@@ -81,6 +81,13 @@ def test_a_run_up_with_no_tach_is_pure_unbalance():
     assert found.balancing_helps
 
 
+def test_a_long_smooth_start_does_not_hide_a_rough_top_speed():
+    # The 1x is 0.2 g (f / 50 Hz)²: 4.4 mm/s rms at 3000 rpm, and 2.4 over the run-up.
+    assert (
+        check(cycle([0, 30], [200, 3000], modes=[(0.5, 0.5)], noise=0.001)).answer == "cannot-tell"
+    )
+
+
 def test_it_explains_why_the_fan_standard_may_pass_it(cli, tmp_path):
     write_recording(path := tmp_path / "fan.csv", machine(0.1))
     told = cli("check", path).text

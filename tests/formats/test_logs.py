@@ -142,7 +142,7 @@ def test_a_lost_packet_leaves_a_gap(saved):
 def test_uneven_sampling_that_was_truly_stamped_is_kept(saved, steps_ms):
     time_s = np.cumsum(steps_ms) / 1000
     shake = 0.1 * np.cos(2 * np.pi * SPEED_HZ * time_s)
-    recording = read_recording(saved(log("time (s),A (g)", "{t},{x}", time_s, shake)))
+    recording = read_recording(saved(log("time (s),Z (g),A (g)", "{t},1,{x}", time_s, shake)))
     assert recording.channels[0].time_s == pytest.approx(time_s)
 
 

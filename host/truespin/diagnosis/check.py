@@ -1,14 +1,19 @@
 """The first question: does this machine need balancing? One answer, with no mass or grade."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import pairwise
+
+import numpy as np
 
 from truespin.codes import Code
 from truespin.diagnosis.causes import Cause
 from truespin.diagnosis.diagnose import CAVEAT, USUAL_LIMIT_M_S, Diagnosis, diagnose
 from truespin.diagnosis.trust import silenced
 from truespin.diagnosis.verdict import name_band
-from truespin.measure import Recording
+from truespin.errors import TruespinError
+from truespin.measure import Recording, broadband_velocity
 from truespin.measure.running import rounded
 from truespin.notice import Notice
 from truespin.standards.fans import fan_limits
@@ -64,6 +69,10 @@ def check(
     )
     level_m_s, guessed = found.level_m_s, rpm is None and not len(recording.tach_s)
     answer, headline = _answer(found, limit_m_s, guessed)
+    changing = Code.SPEED_CHANGED in found.faults
+    if answer is Answer.NO_NEED and changing and _roughest(recording, found) > limit_m_s:
+        answer = Answer.CANNOT_TELL
+        headline = "It is over the limit at some speeds only. Record it at its working speed."
     roughness, balanced_m_s = "", None
     if level_m_s is not None:
         roughness = next(word for word, most in _ROUGHNESS if level_m_s <= most * limit_m_s)
@@ -88,6 +97,18 @@ def check(
         limit_m_s,
         tuple(each for each in found.warnings if each.code not in _NOT_SHOWN),
     )
+
+
+def _roughest(recording: Recording, found: Diagnosis) -> float:
+    """The highest level over a few seconds, which the mean over a run-up hides."""
+    low_hz, high_hz = found.band_hz
+    count = max(1, int((recording.end_s - recording.start_s) * low_hz / 20))
+    levels = [0.0]
+    for span_s in pairwise(np.linspace(recording.start_s, recording.end_s, count + 1)):
+        for channel in recording.between(*span_s).channels:
+            with suppress(TruespinError):  # a gap, or a channel with no unit
+                levels.append(broadband_velocity(channel, low_hz=low_hz, high_hz=high_hz).rms_m_s)
+    return max(levels)
 
 
 def _fault_of_measurement(found: Diagnosis) -> bool:

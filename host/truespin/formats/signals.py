@@ -90,7 +90,7 @@ class _Clocks:
         clock = self._clock_of(series)
         index = clock or len(series.values)
         if index not in self._bases:
-            self._bases[index] = self._timebase(clock, series.values)
+            self._bases[index] = self._timebase(clock, len(series.values))
         filled = ~np.isnan(series.values)
         if clock and (untimed := filled & np.isnan(clock.values)).any():
             raise self._table.source.error(
@@ -118,8 +118,8 @@ class _Clocks:
         left = [each for each in times if each.column.index < series.column.index]
         return left[-1] if left else next(iter(times), None)
 
-    def _timebase(self, clock: Series | None, values: Floats) -> Timebase:
-        rate_hz, counter, count = self._rate_hz, self._roles.counter, len(values)
+    def _timebase(self, clock: Series | None, count: int) -> Timebase:
+        rate_hz, counter = self._rate_hz, self._roles.counter
         if clock is None:
             rate_hz = self._rate()
             if counter and len(counter.values) == count and (np.diff(counter.values) > 0).all():
@@ -127,7 +127,9 @@ class _Clocks:
             return Timebase(np.arange(count) / rate_hz)
         if self._stated and not clock.unit and is_counter(clock.values):
             rate_hz = self._rate()
-        base = read_timebase(self._table, clock, rate_hz, None if self._declared else values)
+        sensors = filter(None, [*self._roles.channels[:12], self._roles.tach])
+        timed = [each.values for each in sensors if self._clock_of(each) is clock]
+        base = read_timebase(self._table, clock, rate_hz, [] if self._declared else timed)
         self.warnings += base.warnings
         if not self._bases:
             self.origin_s = base.origin_s

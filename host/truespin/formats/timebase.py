@@ -36,9 +36,9 @@ def is_counter(values: Floats) -> bool:
 
 
 def read_timebase(
-    table: Header, series: Series, rate_hz: float | None, signal: Floats | None
+    table: Header, series: Series, rate_hz: float | None, signals: list[Floats]
 ) -> Timebase:
-    """Stamps are mended with the help of a `signal` that they time. With none they are exact."""
+    """Stamps are mended with the help of the `signals` that they time. With none they are exact."""
     known = ~np.isnan(series.values)
     stamps, rows = series.values[known], series.rows[known]
     if len(stamps) < 2 or stamps.min() == stamps.max():
@@ -58,8 +58,10 @@ def read_timebase(
             int(rows[at + 1]),
             series.column.label,
         )
-    if signal is not None:
-        time_s, mended = sample_times(time_s, signal[known])
+    if signals:
+        time_s, mended = sample_times(
+            time_s, signals if known.all() else [s[known] for s in signals]
+        )
         warnings += mended
     if len(repeats := np.flatnonzero(np.diff(time_s) == 0) + 1):
         time_s[repeats] = np.nan

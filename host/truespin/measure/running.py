@@ -74,6 +74,8 @@ def find_running(recording: Recording, rpm: float | None = None) -> Running:
     told = ""
     if changing or not whole:
         told = f" Only the steady part was used, from {start_s:.1f} to {end_s:.1f} s."
+        if high_hz > (1 + SPEED_CHANGE) * speed_hz:
+            told += f" At other times it reached {rounded(60 * high_hz)} rpm."
         recording = recording.between(recording.start_s + start_s, recording.start_s + end_s)
     if rpm is None:
         speed_hz, doubts = _among_lines(recording, found.channel.name, speed_hz)

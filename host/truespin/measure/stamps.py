@@ -8,6 +8,7 @@ right times.
 """
 
 import itertools
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -17,12 +18,13 @@ from truespin.measure.series import fast_length, on_grid, running_mean
 from truespin.notice import Notice
 
 _BURSTS = 4  # among this many in a row, one is likely to have come with little delay
+_CLEAR = 25.0  # a line's power over the mean; the tallest in noise has about 12
 _FINER = 32  # grid points to a sample
 _PIECE = 512  # samples, over which a line holds even if the speed changes
 
 
-def sample_times(stamps_s: Floats, values: Floats) -> tuple[Floats, tuple[Notice, ...]]:
-    """For stamps that never fall, and one signal that they time. NaN marks a sample to drop."""
+def sample_times(stamps_s: Floats, signals: Sequence[Floats]) -> tuple[Floats, tuple[Notice, ...]]:
+    """For stamps that never fall, and the signals that they time. NaN marks a sample to drop."""
     steps = np.diff(stamps_s)
     if (line := _unrounded(stamps_s, steps)) is not None:
         return line, ()
@@ -30,8 +32,18 @@ def sample_times(stamps_s: Floats, values: Floats) -> tuple[Floats, tuple[Notice
     if not shared and (len(steps) < _PIECE / 2 or np.std(steps) < 0.05 * np.mean(steps)):
         return stamps_s, ()
     even_s, gaps = _evened(stamps_s, steps)
-    if not shared and _line_power(even_s, values) <= 1.03 * _line_power(stamps_s, values):
-        return stamps_s, ()
+    if not shared:
+        evened, stamped = (
+            max(_line_power(time_s, each) for each in signals) for time_s in (even_s, stamps_s)
+        )
+        if max(evened, stamped) < _CLEAR and np.median(steps) < 0.5 * np.mean(steps):
+            message = (
+                "The stamps come in bursts, and were used as they are. If they say when the "
+                "samples arrived, and not when they were taken, the 1x reads low."
+            )
+            return stamps_s, (Notice(Code.UNEVEN_STAMPS, message),)
+        if evened < max(_CLEAR, 1.03 * stamped):
+            return stamps_s, ()
     moving = steps[steps > 0]
     if shared and np.quantile(moving, 0.9) < 1.25 * moving.min():  # merely a coarse clock
         return even_s, ()
@@ -100,15 +112,16 @@ def _lines(parts: list[Floats]) -> list[Floats]:
 
 
 def _line_power(time_s: Floats, values: Floats) -> float:
-    """The power of the tallest line, summed over pieces from all through the recording."""
-    power = 0.0
+    """The power of the tallest line over the mean, in pieces from all through the recording."""
+    tallest = total = 0.0
     pieces = list(itertools.pairwise([*range(0, len(time_s), _PIECE), len(time_s)]))
-    for first, last in pieces[:: 1 + len(pieces) // 32]:
+    for first, last in pieces[:: 1 + len(pieces) // 16]:
         known = np.isfinite(time_s[first:last] + values[first:last])
-        times_s, part = time_s[first:last][known], values[first:last][known]
-        if len(part) > 16 and np.ptp(times_s):
-            # Differences keep drift and slow sway, which no stamp disturbs, from being the line.
-            grid = on_grid(times_s[1:], np.diff(part), np.ptp(times_s) / (_FINER * len(part)))
+        # Differences keep drift and slow sway, which no stamp disturbs, from being the line.
+        times_s, changes = time_s[first:last][known][1:], np.diff(values[first:last][known])
+        if len(changes) > 16 and np.ptp(times_s):
+            grid = on_grid(times_s, changes, np.ptp(times_s) / (_FINER * len(changes)))
             lines = np.abs(np.fft.rfft(grid, fast_length(4 * len(grid))))
-            power += float(lines[: len(lines) // _FINER].max()) ** 2
-    return power
+            tallest += float(lines[: len(lines) // _FINER].max()) ** 2
+            total += float(changes @ changes)
+    return tallest / (total or 1.0)
