@@ -99,3 +99,9 @@ def test_random_vibration_has_no_speed(band_hz, seed):
     with pytest.raises(MeasurementError, match="give its rough speed"):
         find_running(recording)
     assert find_running(recording, 1500).changing is None
+
+
+def test_a_ceiling_fan_is_found():
+    time_s, turns = spin(130 / 60, 30, 100)
+    recording = record(time_s, turns, wave(0.01, turns), tach_s=[], noise=0.003)
+    assert find_running(recording).rpm == pytest.approx(130, rel=0.01)
