@@ -1,5 +1,6 @@
 """From a file's columns of numbers to a recording: each channel with its times, and the tach."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from truespin.arrays import Bools, Floats
 from truespin.codes import Code
 from truespin.formats.bulk import Series
+from truespin.formats.columns import Column
 from truespin.formats.csv_notes import Declared
 from truespin.formats.roles import Roles, find_roles, is_time_list
 from truespin.formats.settings import StatedRate
@@ -27,10 +29,11 @@ class Signals:
     rate: StatedRate | None = None
     declared: dict[str, Declared] = field(default_factory=dict)
     warnings: tuple[Notice, ...] = ()
+    unread: Sequence[Column] = ()
 
 
 def to_recording(signals: Signals, options: Options) -> Recording:
-    roles = find_roles(signals.header, signals.series, options, signals.declared)
+    roles = find_roles(signals.header, signals.series, options, signals.declared, signals.unread)
     clocks = _Clocks(signals, roles, options.rate_hz)
     channels = []
     for series in roles.channels:
@@ -124,7 +127,9 @@ class _Clocks:
             return Timebase(np.arange(count) / rate_hz)
         if self._stated and not clock.unit and is_counter(clock.values):
             rate_hz = self._rate()
-        base = read_timebase(self._table, clock, rate_hz, exact=bool(self._declared))
+        sensors = filter(None, [*self._roles.channels[:12], self._roles.tach])
+        timed = [each.values for each in sensors if self._clock_of(each) is clock]
+        base = read_timebase(self._table, clock, rate_hz, [] if self._declared else timed)
         self.warnings += base.warnings
         if not self._bases:
             self.origin_s = base.origin_s
