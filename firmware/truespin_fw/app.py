@@ -54,29 +54,17 @@ class App:
 
     def step(self) -> None:
         # The sensors come first: a command is read in the time that is left before the next poll.
-        now = ticks_us()
-        stream = self._stream
-        if stream and ticks_diff(now, stream.due) >= 0:
-            stream.poll(now)
+        if self._stream:
+            self._stream.run_round()
+        else:
+            sleep_us(self._board.refill_us if self._outbox.pump() else _IDLE_US)
         if self._inbox.poll():
             if self._inbox.body[0] != wire.KEEPALIVE:
                 self._obey()
             self._last_heard = ticks_us()
-        elif ticks_diff(now, self._last_heard) > _HOST_SILENCE_US:
-            self._last_heard = now
+        elif ticks_diff(ticks_us(), self._last_heard) > _HOST_SILENCE_US:
+            self._last_heard = ticks_us()
             self.rest(wire.HOST_SILENT)
-        self._nap()
-
-    def _nap(self) -> None:
-        stream = self._stream
-        outbox = self._outbox
-        if outbox.waiting:
-            outbox.pump()
-        nap_us = ticks_diff(stream.due, ticks_us()) if stream else _IDLE_US
-        if outbox.waiting:
-            nap_us = min(nap_us, self._board.refill_us)
-        if nap_us > 0:
-            sleep_us(nap_us)
 
     def rest(self, state: int) -> None:
         """Leave things as the next program to open the port expects them."""
@@ -132,7 +120,9 @@ class App:
             raise Refusal(wire.BAD_ARGUMENT, "no HELLO yet, or no such poll interval")
         samplers = [self._samplers[index] for index in sorted(self._samplers)]
         try:
-            self._stream = Stream(samplers, self._tach, poll_us, self._inbox, self._outbox)
+            self._stream = Stream(
+                samplers, self._tach, poll_us, self._board.refill_us, self._inbox, self._outbox
+            )
         except OSError as error:
             raise Refusal(wire.SENSOR_FAILED, str(error))
         self._ack(number, pack("<I", self._stream.due))
@@ -144,8 +134,7 @@ class App:
         if not self._board.baud or baud not in BAUDS:
             raise Refusal(wire.BAD_ARGUMENT, "no such baud rate")
         self._ack(number)
-        while self._outbox.waiting:
-            self._outbox.pump()
+        while self._outbox.pump():
             sleep_us(self._board.refill_us)
         self._board.set_baud(baud)
 

@@ -91,7 +91,10 @@ class SpiBus(Bus):
         self.cs(1)
 
     def repeat(self, command: bytes, replies: "list[memoryview]", count: int) -> int:
-        """Send a command of up to eight bytes `count` times, deselecting for 4 µs in between."""
+        """Send a command of up to eight bytes `count` times, deselecting for 4 µs in between.
+
+        The `replies` must lie one after another in one buffer.
+        """
         # Keep this as bytecode: its overhead is that gap, and soft interrupts cannot run inside
         # native code.
         cs = self.cs

@@ -1,4 +1,4 @@
-"""Frames for the host, written at once if the link has room, and queued in RAM if not."""
+"""Frames for the host, queued in RAM and written as the link has room."""
 
 import sys
 
@@ -21,29 +21,16 @@ _RING_MASK = const(8191)
 
 
 @micropython.viper
-def _seal(frame: object, kind: int, length: int, number: int) -> int:
-    """Put the header and the CRC round a payload. Returns the frame's size."""
-    header = ptr8(frame)
-    at = 2  # MicroPython 1.25 on Xtensa miscompiles a store at a constant index
-    header[at] = kind
-    header[at + 1] = length
-    header[at + 2] = kind ^ length ^ 0xFF
-    header[at + 3] = number & 0xFF
-    header[at + 4] = number >> 8
-    return int(append_crc(frame, 2, PAYLOAD + length))
-
-
-@micropython.viper
-def _enqueue(ring: object, at: int, frame: object, start: int, end: int) -> int:
+def _enqueue(ring: object, at: int, frame: object, size: int) -> int:
     target = ptr8(ring)
     source = ptr8(frame)
-    for i in range(end - start):
-        target[(at + i) & _RING_MASK] = source[start + i]
-    return end - start
+    for i in range(size):
+        target[(at + i) & _RING_MASK] = source[i]
+    return size
 
 
 class Outbox:
-    """Write a payload into `frame` from `PAYLOAD` on, and call `send`."""
+    """Write a payload into `frame` from `PAYLOAD` on, call `send`, and later `pump`."""
 
     def __init__(self, board: "Board") -> None:
         self.frame = bytearray(b"\xa5\x5a") + bytearray(PAYLOAD - 2 + MAX_PAYLOAD + _CRC_BYTES)
@@ -54,45 +41,61 @@ class Outbox:
         self._ring = bytearray(_RING)
         self._first = 0
         self._number = 0
+        # A UART must be kept busy. On USB each write costs more than its bytes, so frames gather.
+        self._on_uart = bool(board.baud)
 
-    @micropython.native
-    def send(self, kind: int, length: int) -> None:
+    @micropython.viper
+    def send(self, kind: int, length: int) -> object:
         # A dropped frame uses up its number, so that the host sees the gap.
-        number = self._number
+        number = int(self._number)
         self._number = (number + 1) & 0xFFFF
         frame = self.frame
-        size = _seal(frame, kind, length, number)
-        if self.waiting or self._link_room() < size:
-            self._queue(0, size)
-            self.pump()
-        else:
-            written = self._write(frame, 0, size) or 0
-            if written < size:
-                self._queue(written, size)
+        source = ptr8(frame)
+        at = 2  # MicroPython 1.25 on Xtensa miscompiles a store at a constant index
+        source[at] = kind
+        source[at + 1] = length
+        source[at + 2] = kind ^ length ^ 0xFF
+        source[at + 3] = number & 0xFF
+        source[at + 4] = number >> 8
+        size = int(append_crc(frame, 2, PAYLOAD + length))
 
-    @micropython.native
-    def _queue(self, start: int, end: int) -> None:
-        if self.waiting + end - start > _RING:
-            self.dropped = (self.dropped + 1) & 0xFFFF
-            return
-        self.waiting += _enqueue(self._ring, self._first + self.waiting, self.frame, start, end)
+        waiting = int(self.waiting)
+        if waiting + size > _RING:
+            self.dropped = (int(self.dropped) + 1) & 0xFFFF
+        else:
+            _enqueue(self._ring, int(self._first) + waiting, frame, size)
+            self.waiting = waiting + size
+        if self._on_uart:
+            self.pump()
+        return None
 
     def send_bytes(self, kind: int, payload: bytes) -> None:
         payload = payload[:MAX_PAYLOAD]
         self.frame[PAYLOAD : PAYLOAD + len(payload)] = payload
         self.send(kind, len(payload))
 
-    @micropython.native
-    def pump(self) -> None:
-        """Write only what fits: a blocked write would let the sensors' FIFOs overflow."""
-        if not self.waiting:
-            return
-        first = self._first
-        size = min(self.waiting, _RING - first, self._link_room())
+    @micropython.viper
+    def pump(self) -> int:
+        """Write only what fits, since a blocked write lets the sensors' FIFOs overflow.
+
+        Returns the number of bytes that still wait.
+        """
+        waiting = int(self.waiting)
+        if not waiting:
+            return 0
+        first = int(self._first)
+        size = int(self._link_room())
+        if size > waiting:
+            size = waiting
+        if size > _RING - first:
+            size = _RING - first
         if size > 0:
-            written = self._write(self._ring, first, size) or 0
-            self._first = (first + written) & _RING_MASK
-            self.waiting -= written
+            written = self._write(self._ring, first, size)
+            size = int(written) if written else 0
+            waiting -= size
+            self._first = (first + size) & _RING_MASK if waiting else 0
+            self.waiting = waiting
+        return waiting
 
     def clear(self) -> None:
         self.waiting = 0

@@ -1,23 +1,24 @@
 """Drains one sensor's FIFO into SAMPLES frames, and counts what is lost."""
 
+from array import array
 from time import sleep_ms, ticks_diff, ticks_us
 
 import micropython
 from micropython import const
 
 from truespin_fw import wire
-from truespin_fw.driver import MAX_READ
 from truespin_fw.outbox import PAYLOAD
-from truespin_fw.wire import COUNT_MASK, SAMPLES
+from truespin_fw.wire import SAMPLES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from _viper import ptr8
+    from _viper import ptr8, ptr32
 
     from truespin_fw.driver import Driver
-    from truespin_fw.outbox import Outbox
 
 _HEADER_BYTES = const(14)
+_TICKS_MASK = const(0x3FFFFFFF)  # counts wrap there too
+_FRAME_SAMPLES = const(40)  # the drivers' MAX_READ, which viper would look up at every use
 _SETTLE_MS = const(30)
 _SILENCE_US = const(200_000)  # a chip that lost power answers, but makes no samples
 _RETRY_US = const(500_000)
@@ -29,6 +30,11 @@ _SEGMENT = const(1)
 _STRIDE = const(2)
 _SAMPLE_BYTES = const(3)
 _PLACES = const(4)
+
+# Its limits
+_DEPTH = const(0)
+_PERIOD_US = const(1)
+_READ_US = const(2)
 
 
 @micropython.viper
@@ -52,7 +58,7 @@ def _pack(
     source = ptr8(raw)
     stride = plan[_STRIDE]
     size = plan[_SAMPLE_BYTES]
-    length = _HEADER_BYTES + size * (level if level < int(MAX_READ) else int(MAX_READ))
+    length = _HEADER_BYTES + size * (level if level < _FRAME_SAMPLES else _FRAME_SAMPLES)
     end = at + length
     for i in range(size):
         to = at + _HEADER_BYTES + i
@@ -76,8 +82,8 @@ class Sampler:
         self.overruns = 0
         self.faults = 0
         self._rate_hz, self._range_g, axes = settings
-        self._read_us = read_us
-        self._period_us = 950_000 // self._rate_hz  # of a clock that runs 5 % fast
+        period_us = 950_000 // self._rate_hz  # of a clock that runs 5 % fast
+        self._limits = array("i", (driver.depth, period_us, read_us))
         self._next_sample = 0
         self._last_heard = 0
         order = (1, 0) if driver.big_endian else (0, 1)
@@ -93,18 +99,14 @@ class Sampler:
         self._last_heard = ticks_us()
         self.driver.flush()
 
-    @micropython.native
-    def poll(self, outbox: "Outbox") -> None:
-        try:
-            if self.state == wire.OK:
-                self._drain(outbox)
-            elif ticks_diff(ticks_us(), self._last_heard) > _RETRY_US:
-                self._revive()
-        except OSError:
-            self.faults = (self.faults + 1) & 0xFFFF
-            self.state = wire.FAILED
+    def fail(self) -> None:
+        """After an OSError from `poll`."""
+        self.faults = (self.faults + 1) & 0xFFFF
+        self.state = wire.FAILED
 
     def _revive(self) -> None:
+        if ticks_diff(ticks_us(), self._last_heard) <= _RETRY_US:
+            return
         driver = self.driver
         self._last_heard = ticks_us()
         try:
@@ -116,39 +118,47 @@ class Sampler:
         except OSError:
             pass  # still unplugged, and counted already
 
-    @micropython.native
-    def _drain(self, outbox: "Outbox") -> None:
+    @micropython.viper
+    def poll(self, outbox: object) -> object:
+        if self.state:  # anything but OK
+            self._revive()
+            return None
         driver = self.driver
-        stamp = ticks_us()
-        level = driver.level()
         # The calls on the way to the bus take a varying time, which would read as phase.
         timing = driver.level_timing
         if timing:
-            stamp = timing[0]
-            width = timing[1]
+            level = int(driver.level())
+            times = ptr32(timing)
+            stamp = times[0]
+            width = times[1]
         else:
-            width = ticks_diff(ticks_us(), stamp)
+            stamp = int(ticks_us())
+            level = int(driver.level())
+            width = (int(ticks_us()) - stamp) & _TICKS_MASK
         if not level:
-            if ticks_diff(stamp, self._last_heard) > _SILENCE_US:
+            if (stamp - int(self._last_heard)) & _TICKS_MASK > _SILENCE_US:
                 raise OSError("no samples")
-            return
+            return None
         self._last_heard = stamp
 
         # A pause part-way through can overflow the FIFO without a later level showing it. Each
         # sample read must be in hand before the room that was left has filled.
-        room = driver.depth - level
-        allowed_us = room * self._period_us
+        limits = ptr32(self._limits)
+        room = limits[_DEPTH] - level
+        allowed_us = room * limits[_PERIOD_US]
         while level:
-            count = level if level < MAX_READ else MAX_READ
+            count = level if level < _FRAME_SAMPLES else _FRAME_SAMPLES
             if room > 0:
                 driver.read(count)
-            allowed_us += count * self._read_us
-            if room <= 0 or ticks_diff(ticks_us(), stamp) >= allowed_us:
-                self.overruns = (self.overruns + 1) & 0xFFFF
+            allowed_us += count * limits[_READ_US]
+            if room <= 0 or (int(ticks_us()) - stamp) & _TICKS_MASK >= allowed_us:
+                self.overruns = (int(self.overruns) + 1) & 0xFFFF
                 self.new_segment()
-                return
-            first = self._next_sample
-            length = _pack(outbox.frame, driver.raw, self._layout, first, stamp, width, level)
-            outbox.send(SAMPLES, length)
-            self._next_sample = (first + count) & COUNT_MASK
+                return None
+            first = int(self._next_sample)
+            frame = outbox.frame  # type: ignore[attr-defined]
+            length = _pack(frame, driver.raw, self._layout, first, stamp, width, level)
+            outbox.send(SAMPLES, length)  # type: ignore[attr-defined]
+            self._next_sample = (first + count) & _TICKS_MASK
             level -= count
+        return None

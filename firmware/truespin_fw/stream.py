@@ -2,7 +2,7 @@
 
 import gc
 from struct import pack_into
-from time import ticks_add, ticks_diff, ticks_us
+from time import sleep_us, ticks_diff, ticks_us
 
 import micropython
 from micropython import const
@@ -20,16 +20,18 @@ if TYPE_CHECKING:
     from truespin_fw.sampler import Sampler
     from truespin_fw.tach import Tach
 
-_TACH_EVERY_US = const(20_000)
+_TICKS_MASK = const(0x3FFFFFFF)
+_ROUND_US = const(30_000)
 _STATUS_EVERY_US = const(250_000)
-_EDGES_PER_FRAME = const(48)  # the rest of the ring is the interrupt's, while a frame is built
+_EDGES_PER_FRAME = const(62)
+_EDGES_KEPT = RING - 32  # the rest of the ring is the interrupt's, while frames are built
 
 
 @micropython.viper
-def _pack_edges(frame: object, stamps: object, first: int, count: int) -> int:
+def _pack_edges(frame: object, log: object, first: int, count: int) -> int:
     """Write a TACH payload, and return its length."""
     target = ptr8(frame)
-    ring = ptr32(stamps)
+    ring = ptr32(log)
     mask = int(RING) - 1
     at = int(PAYLOAD)
     word = first
@@ -37,7 +39,7 @@ def _pack_edges(frame: object, stamps: object, first: int, count: int) -> int:
         for i in range(4):
             target[at + i] = (word >> 8 * i) & 0xFF
         at += 4
-        word = ring[(first + n) & mask]
+        word = ring[1 + ((first + n) & mask)]
     return 4 + 4 * count
 
 
@@ -47,12 +49,15 @@ class Stream:
         samplers: "list[Sampler]",
         tach: "Tach",
         poll_us: int,
+        refill_us: int,
         inbox: "Inbox",
         outbox: "Outbox",
     ) -> None:
         self._samplers = samplers
         self._tach = tach
         self._poll_us = poll_us
+        self._polls = max(1, _ROUND_US // poll_us)
+        self._refill_us = refill_us
         self._inbox = inbox
         self._outbox = outbox
         self._dither = 1
@@ -65,27 +70,53 @@ class Stream:
         for sampler in samplers:
             sampler.new_segment()
         tach.start()
-        self.due = self._tach_sent = self._status_sent = ticks_us()
+        self.due = self._status_sent = ticks_us()
 
     @micropython.native
-    def poll(self, now: int) -> None:
+    def run_round(self) -> None:
+        """Poll for some 25 ms, and report. It returns just after a poll, with time to spare."""
+        outbox = self._outbox
+        samplers = self._samplers
+        for _ in range(self._polls):
+            self._await_poll(outbox)
+            for sampler in samplers:
+                try:
+                    sampler.poll(outbox)
+                except OSError:
+                    sampler.fail()
+        self._send_edges()
+        if ticks_diff(self.due, self._status_sent) >= _STATUS_EVERY_US:
+            self._status_sent = self.due
+            self._send_status(wire.STREAMING)
+
+    @micropython.viper
+    def _await_poll(self, outbox: object) -> object:
+        """Keep the link busy until a poll is due, and set the time of the next."""
+        due = int(self.due)
+        poll_us = int(self._poll_us)
+        while True:
+            waiting = int(outbox.pump())  # type: ignore[attr-defined]
+            now = int(ticks_us())
+            nap_us = (due - now) & _TICKS_MASK
+            if nap_us > poll_us:  # it is overdue
+                break
+            if not waiting or nap_us <= int(self._refill_us):
+                sleep_us(nap_us)
+                now = due
+                break
+            sleep_us(self._refill_us)
         # The host times the samples by where the polls fall between them, so the polls must never
         # fall into step with a sensor: each comes up to a quarter early, at random.
-        self._dither = (self._dither * 75 + 74) % 65537
-        self.due = ticks_add(now, self._poll_us - ((self._poll_us >> 2) * self._dither >> 16))
-        for sampler in self._samplers:
-            sampler.poll(self._outbox)
-        if ticks_diff(now, self._tach_sent) >= _TACH_EVERY_US:
-            self._tach_sent = now
-            self._send_edges()
-        if ticks_diff(now, self._status_sent) >= _STATUS_EVERY_US:
-            self._status_sent = now
-            self._send_status(wire.STREAMING)
+        dither = (int(self._dither) * 75 + 74) % 65537
+        self._dither = dither
+        self.due = (now + poll_us - ((poll_us >> 2) * dither >> 16)) & _TICKS_MASK
+        return None
 
     def stop(self, state: int) -> None:
         self._tach.stop()
         self._send_edges()
         self._send_status(state)
+        self._outbox.pump()
         for sampler in self._samplers:
             try:
                 sampler.driver.stop()
@@ -94,15 +125,19 @@ class Stream:
 
     @micropython.native
     def _send_edges(self) -> None:
-        waiting = (self._tach.count - self._next_edge) & wire.COUNT_MASK
-        if not waiting:
-            return
-        count = min(waiting, _EDGES_PER_FRAME)
-        self._edges_lost = (self._edges_lost + waiting - count) & 0xFFFF
-        first = (self._next_edge + waiting - count) & wire.COUNT_MASK
-        frame = self._outbox.frame
-        self._outbox.send(wire.TACH, _pack_edges(frame, self._tach.stamps, first, count))
-        self._next_edge = (first + count) & wire.COUNT_MASK
+        log = self._tach.log
+        outbox = self._outbox
+        end = log[0]
+        waiting = (end - self._next_edge) & _TICKS_MASK
+        self._next_edge = end
+        if waiting > _EDGES_KEPT:
+            self._edges_lost = (self._edges_lost + waiting - _EDGES_KEPT) & 0xFFFF
+            waiting = _EDGES_KEPT
+        while waiting:
+            count = waiting if waiting < _EDGES_PER_FRAME else _EDGES_PER_FRAME
+            first = (end - waiting) & _TICKS_MASK
+            outbox.send(wire.TACH, _pack_edges(outbox.frame, log, first, count))
+            waiting -= count
 
     @micropython.native
     def _send_status(self, state: int) -> None:

@@ -9,7 +9,6 @@ if TYPE_CHECKING:
     from _viper import ptr8, ptr32
 
 PROTOCOL = 1
-COUNT_MASK = 0x3FFFFFFF  # times and counts wrap with ticks_us, and stay small ints
 
 # Commands
 HELLO = 0x01

@@ -11,7 +11,7 @@ from truespin_fw.boards.board import Board
 from truespin_fw.boards.pins import PICO
 from truespin_fw.tach import Tach
 
-_USB_BUFFER = const(256)
+_USB_WRITE = const(512)  # twice the buffer, so that a write waits for four packets at most
 
 
 class Pico(Board):
@@ -36,7 +36,7 @@ class Pico(Board):
     def link_room(self) -> int:
         # Ready promises only one free byte, so a host that stalls can still block one write.
         for _ in self._poller.ipoll(0):
-            return _USB_BUFFER
+            return _USB_WRITE
         return 0
 
 

@@ -54,21 +54,23 @@ class Rp2040SpiBus(SpiBus):
         release = ptr32(wiring[3])
         request = ptr8(command)
         size = int(len(command))  # type: ignore[arg-type]
+        reply = ptr8(replies[0])  # type: ignore[index]
+        at = 0
         selected = released = timer[0] - _GAP_TICKS
-        for n in range(count):
+        for _ in range(count):
             while (timer[0] - released) & 0xFFFF < _GAP_TICKS:
                 pass
             selected = timer[0]
             select[0] = wiring[4]
             for i in range(size):  # both queues hold eight bytes
                 spi[_DATA] = request[i]
-            reply = ptr8(replies[n])  # type: ignore[index]
             while spi[_STATUS] & _BUSY:
                 pass
             release[0] = wiring[4]
             released = timer[0]
             for i in range(size):
-                reply[i] = spi[_DATA]
+                reply[at + i] = spi[_DATA]
+            at += size
         timing = ptr32(self.timing)
         timing[0] = selected & _TICKS_MASK
         timing[1] = released - selected

@@ -1,11 +1,14 @@
 """Analog Devices ADXL345 on SPI, from its data sheet."""
 
+import micropython
 from micropython import const
 
 from truespin_fw.driver import MAX_READ, Driver
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from _viper import ptr8
+
     from truespin_fw.bus import SpiBus
 
 _BW_RATE = const(0x2C)
@@ -80,9 +83,11 @@ class Adxl345(Driver):
         self.bus.write(_FIFO_CTL, _BYPASS)
         self.bus.write_checked(_FIFO_CTL, _STREAM)
 
+    @micropython.viper
     def level(self) -> int:
-        self._repeat(_READ_FIFO, self._fifo, 1)
-        fifo = self._fifo[0]
+        replies = self._fifo
+        self._repeat(_READ_FIFO, replies, 1)
+        fifo = ptr8(replies[0])
         entries = fifo[2] & 0x3F
         if fifo[1] != _STREAM or entries > _MAX_ENTRIES:
             raise OSError("FIFO registers are corrupt")

@@ -1,5 +1,5 @@
 // A microcontroller running MicroPython, in simulated time, with counters of what its core does.
-import { findFunction } from './tools.mjs';
+import { findFunction, nameAt } from './tools.mjs';
 
 const FILTER_MASK = 0x1ffff;
 const LINK_REGISTER = 14;
@@ -12,6 +12,7 @@ export class Chip {
   #hooks = new Map();
   #mayHaveHook = new Uint8Array(FILTER_MASK + 1); // a Map look-up per instruction is too slow
   #sliceEndNs = 0;
+  #cyclesAt = null;
 
   constructor(mcu, core, registers, clockHz) {
     Object.assign(this, { mcu, core, registers, clock: mcu.clock, cycleNs: 1e9 / clockHz });
@@ -48,8 +49,22 @@ export class Chip {
       const address = core.PC & ~1; // rp2350js leaves the Thumb bit in after some jumps
       if (this.#mayHaveHook[address & FILTER_MASK]) this.#hooks.get(address)?.();
       const cycles = core.executeInstruction() + flashCache.takeStallCycles();
+      this.#cyclesAt?.set(address, (this.#cyclesAt.get(address) ?? 0) + cycles);
       clock.tick(cycles * cycleNs);
     }
+  }
+
+  /** Run for a while, and return the seconds spent in each of MicroPython's C functions. */
+  profile(run) {
+    this.#cyclesAt = new Map();
+    run();
+    const seconds = {};
+    for (const [address, cycles] of this.#cyclesAt) {
+      const name = nameAt(address);
+      seconds[name] = (seconds[name] ?? 0) + (cycles * this.cycleNs) / 1e9;
+    }
+    this.#cyclesAt = null;
+    return seconds;
   }
 
   /** Stops early at the next peripheral event, which may raise an interrupt. */

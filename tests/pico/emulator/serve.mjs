@@ -93,6 +93,7 @@ const requests = {
     usb.stalled = on;
   },
   flash_cache: ({ miss_cycles }) => chip.flashCache.setMissCycles(miss_cycles),
+  profile: ({ seconds }) => chip.profile(() => advance(seconds)),
   counters: () => ({
     time_s: chip.clock.nanos / 1e9,
     idle_s: chip.idleNs / 1e9,

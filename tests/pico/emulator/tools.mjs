@@ -24,6 +24,12 @@ const symbols = read('micropython.symbols')
   .map(([address, , name]) => ({ name, address: parseInt(address, 16) }))
   .sort((a, b) => a.address - b.address);
 
+/** The C function that holds an address. What `native` and `viper` compile lies in the heap. */
+export function nameAt(address) {
+  const name = symbols.findLast((each) => each.address <= address)?.name ?? 'boot ROM';
+  return name.startsWith('__') && address >>> 28 === 2 ? 'native and viper code' : name;
+}
+
 /** Where one of MicroPython's C functions lies in memory. */
 export function findFunction(name) {
   const symbol = symbols.find((each) => each.name === name);
