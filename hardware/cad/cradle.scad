@@ -43,8 +43,8 @@ guard_sheet = 6;
 /* [Drive] */
 // "none" is for a rotor that turns itself
 drive = "drill"; // [drill, motor, none]
-// The drill's or motor's full speed
-drive_rpm = 1800;
+// The drill's or motor's full speed, unloaded. 0 takes 1800 for a drill and 12000 for a 775 motor
+drive_rpm = 0;
 // Of the smooth, round part of the rotor on which the belt will rest
 driven_diameter = 30;
 motor_diameter = 42;
@@ -118,7 +118,7 @@ assert(seat_diameter >= 3 && seat_diameter <= 60, "the seat takes diameters from
 assert(tach == "hall" || tach == "optical", "tach must be \"hall\" or \"optical\"");
 assert(drive == "drill" || drive == "motor" || drive == "none",
     "drive must be \"drill\", \"motor\" or \"none\"");
-assert(min(rpm, drive_rpm, driven_diameter, rotor_diameter, span, guard_sheet,
+assert(min(rpm, full_rpm, driven_diameter, rotor_diameter, span, guard_sheet,
     leaf_length, line_width, modulus_mpa) > 0,
     "speeds and sizes must be more than 0");
 assert(motor_holes >= motor_boss + motor_screw + 3 && motor_holes <= motor_diameter - motor_screw - 1,

@@ -24,9 +24,12 @@ stand_foot = [30, 34]; // half its width, and its depth
 washers = 2 * 1.6; // two M8 washers reach through a lip to the bearing's inner ring
 
 by_motor = drive == "motor";
+// A 775 motor turns at 12,000 rpm on 12 V, by Handson Technology's data sheet.
+full_rpm = drive_rpm != 0 ? drive_rpm : by_motor ? 12000 : 1800;
+printed_limit_rpm = 6000;
 driven_radius = min(driven_diameter, rotor_diameter) / 2;
 // To the middle of the belt. The bearing sets the least, and the cam's rod the most.
-pulley_radius = max(16, min(36, round(driven_radius * rpm / drive_rpm)));
+pulley_radius = max(16, min(36, round(driven_radius * rpm / full_rpm)));
 pulley_rim = pulley_radius + cord / 2;
 gearing = pulley_radius / driven_radius;
 
@@ -224,9 +227,9 @@ function drive_layout() = let (
 module drive_slot() box(drive_x - 5, drive_x + 5, -1, drive_y + 6);
 
 module drive_notes() {
-    top_rpm = round(drive_rpm * gearing);
+    top_rpm = round(full_rpm * gearing);
     arm_print = arm_length + take_up + 9 + 15;
-    note(str("At ", drive_rpm, " rpm the drive turns the rotor at about ", top_rpm, " rpm, with ",
+    note(str("At ", full_rpm, " rpm the drive turns the rotor at about ", top_rpm, " rpm, with ",
         2 * pulley_radius, " mm pulleys."));
     note(str("Belt: an O-ring ", cord, " mm thick and about ",
         round((2 * arm_length / PI + 2 * pulley_radius) / stretch - cord), " mm inside."));
@@ -240,8 +243,13 @@ module drive_notes() {
         " mm up from the bottom, centred ", guard_inside[1] - drive_x, " mm from the edge."));
     if (abs(top_rpm / rpm - 1) > 0.1)
         caution(str("no pulley that fits gives ", rpm, " rpm. Change driven_diameter or drive_rpm."));
-    if (max(top_rpm, drive_rpm) > 6000)
-        caution("the printed disc and pulleys must stay under 6000 rpm.");
+    if (full_rpm > printed_limit_rpm)
+        caution(str("the ", drive, " turns the printed pulleys at ", full_rpm, " rpm, and they must stay under ",
+            printed_limit_rpm, " rpm. Use a slower ", drive, by_motor ? " or a supply of lower voltage" : "",
+            ", and give its full speed as drive_rpm. A speed controller's knob is no limit."));
+    if (top_rpm > printed_limit_rpm)
+        caution(str("the rotor reaches ", top_rpm, " rpm, and the printed disc must stay under ",
+            printed_limit_rpm, " rpm."));
     if (round(gearing) >= 1 && abs(gearing - round(gearing)) < 0.1)
         caution(str("the rotor turns nearly ", round(gearing), " times for each turn of the pulleys, ",
             "whose runout will pass for unbalance. Change rpm or driven_diameter."));

@@ -263,6 +263,9 @@ def test_the_chosen_leaves_are_soft_by_exact_beam_theory(workshop, mass_g, rpm):
         ({"rpm": 3600}, "nearly 2 times for each turn"),
         ({"driven_diameter": 100}, "no pulley that fits"),
         ({"driven_diameter": 8}, "under 6000 rpm"),
+        # A 775 motor's speed on 12 V, from Handson Technology's data sheet
+        ({"drive": "motor"}, "pulleys at 12000 rpm"),
+        ({"drive": "motor", "driven_diameter": 100}, "pulleys at 12000 rpm"),
         ({"span": 50}, "span of 70"),
     ],
 )
