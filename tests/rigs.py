@@ -6,6 +6,7 @@ import threading
 import numpy as np
 from serial.tools.list_ports_common import ListPortInfo
 
+from truespin.bundle import firmware_files
 from truespin.link import connect
 from truespin.link.board_config import CONFIG_FILE, BoardConfig
 from truespin.link.frames import FrameParser, encode_command
@@ -62,6 +63,11 @@ def plug_in(monkeypatch, *devices):
 def with_pins(pins, **clocks_hz):
     """Emulator options for a board that is wired, and set up, to other pins."""
     return {"wiring": pins, "files": {CONFIG_FILE: BoardConfig(pins, clocks_hz).text()}}
+
+
+def changed_firmware(file, old, new):
+    path = f"truespin_fw/{file}"
+    return {path: firmware_files()[path].replace(old, new)}
 
 
 def leads(*metres):

@@ -26,6 +26,7 @@ class Driver:
     exact = True  # False for a look-alike, whose rates and filters are assumed
     depth = 0  # samples in the FIFO at which one may have been lost
     noise_ug = 0  # per root hertz
+    noisier_ranges: "dict[int, int]" = {}  # range in g: its noise, where that is more
     # Rate in Hz: (bandwidth in Hz, filter delay in µs or 0 if unknown, register code)
     rates: "dict[int, tuple[int, int, int]]" = {}
     # Range in g: (counts per g, largest count, register code)

@@ -37,4 +37,6 @@ def describe_sensor(number: int, index: int, socket: "Socket") -> bytes:
                 payload += pack("<HHH", key, table[key][0], table[key][1])
         clocks_hz = (driver.bus.clock_hz, socket.clock.clean_hz, socket.clock.limit_hz)
         payload += pack("<HHH", *driver.gains) + pack("<HHH", *(hz // 1000 for hz in clocks_hz))
+        for range_g in sorted(driver.ranges):
+            payload += pack("<H", driver.noisier_ranges.get(range_g, driver.noise_ug))
     return payload

@@ -16,31 +16,31 @@ if TYPE_CHECKING:
 PAYLOAD = const(7)  # where the payload starts in a frame
 MAX_PAYLOAD = const(255)
 _CRC_BYTES = const(4)
-_RING = const(8192)
-_RING_MASK = const(8191)
+_CAPACITY = const(8192)
 
 
 @micropython.viper
-def _enqueue(ring: object, at: int, frame: object, size: int) -> int:
-    target = ptr8(ring)
-    source = ptr8(frame)
-    for i in range(size):
-        target[(at + i) & _RING_MASK] = source[i]
-    return size
+def _move_to_start(buffer: object, first: int, end: int) -> int:
+    data = ptr8(buffer)
+    for i in range(end - first):
+        data[i] = data[first + i]
+    return end - first
 
 
 class Outbox:
-    """Write a payload into `frame` from `PAYLOAD` on, call `send`, and later `pump`."""
+    """Write a payload into `buffer` from `end + PAYLOAD` on, call `send`, and later `pump`.
+
+    Frames are built where they will wait, because copying costs as much as their CRC.
+    """
 
     def __init__(self, board: "Board") -> None:
-        self.frame = bytearray(b"\xa5\x5a") + bytearray(PAYLOAD - 2 + MAX_PAYLOAD + _CRC_BYTES)
+        self.buffer = bytearray(_CAPACITY + PAYLOAD + MAX_PAYLOAD + _CRC_BYTES)
+        self.end = 0
         self.dropped = 0
-        self.waiting = 0
-        self._link_room = board.link_room
-        self._write = sys.stdout.buffer.write
-        self._ring = bytearray(_RING)
         self._first = 0
         self._number = 0
+        self._link_room = board.link_room
+        self._write = sys.stdout.buffer.write
         # A UART must be kept busy. On USB each write costs more than its bytes, so frames gather.
         self._on_uart = bool(board.baud)
 
@@ -49,29 +49,29 @@ class Outbox:
         # A dropped frame uses up its number, so that the host sees the gap.
         number = int(self._number)
         self._number = (number + 1) & 0xFFFF
-        frame = self.frame
-        source = ptr8(frame)
-        at = 2  # MicroPython 1.25 on Xtensa miscompiles a store at a constant index
-        source[at] = kind
-        source[at + 1] = length
-        source[at + 2] = kind ^ length ^ 0xFF
-        source[at + 3] = number & 0xFF
-        source[at + 4] = number >> 8
-        size = int(append_crc(frame, 2, PAYLOAD + length))
-
-        waiting = int(self.waiting)
-        if waiting + size > _RING:
+        buffer = self.buffer
+        header = ptr8(buffer)
+        at = int(self.end)
+        header[at] = 0xA5
+        header[at + 1] = 0x5A
+        header[at + 2] = kind
+        header[at + 3] = length
+        header[at + 4] = kind ^ length ^ 0xFF
+        header[at + 5] = number & 0xFF
+        header[at + 6] = number >> 8
+        end = int(append_crc(buffer, at + 2, at + PAYLOAD + length))
+        if end > _CAPACITY:
             self.dropped = (int(self.dropped) + 1) & 0xFFFF
         else:
-            _enqueue(self._ring, int(self._first) + waiting, frame, size)
-            self.waiting = waiting + size
+            self.end = end
         if self._on_uart:
             self.pump()
         return None
 
     def send_bytes(self, kind: int, payload: bytes) -> None:
         payload = payload[:MAX_PAYLOAD]
-        self.frame[PAYLOAD : PAYLOAD + len(payload)] = payload
+        at = self.end + PAYLOAD
+        self.buffer[at : at + len(payload)] = payload
         self.send(kind, len(payload))
 
     @micropython.viper
@@ -80,22 +80,25 @@ class Outbox:
 
         Returns the number of bytes that still wait.
         """
-        waiting = int(self.waiting)
-        if not waiting:
+        end = int(self.end)
+        if not end:
             return 0
         first = int(self._first)
         size = int(self._link_room())
-        if size > waiting:
-            size = waiting
-        if size > _RING - first:
-            size = _RING - first
+        if size > end - first:
+            size = end - first
         if size > 0:
-            written = self._write(self._ring, first, size)
-            size = int(written) if written else 0
-            waiting -= size
-            self._first = (first + size) & _RING_MASK if waiting else 0
-            self.waiting = waiting
-        return waiting
+            written = self._write(self.buffer, first, size)
+            if written:
+                first += int(written)
+        if first == end:
+            first = end = 0
+        elif first > _CAPACITY // 2:
+            end = int(_move_to_start(self.buffer, first, end))
+            first = 0
+        self._first = first
+        self.end = end
+        return end - first
 
     def clear(self) -> None:
-        self.waiting = 0
+        self._first = self.end = 0

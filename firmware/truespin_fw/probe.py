@@ -49,9 +49,11 @@ class Socket:
                 state = wire.UNKNOWN_CHIP
         except OSError:
             return False
-        self.state = state
-        self.chip_id = chip_id
-        self.on_i2c = isinstance(bus, I2cBus)
+        # A later driver's ID register is some other register of this chip.
+        if state == wire.OK or self.state == wire.ABSENT:
+            self.state = state
+            self.chip_id = chip_id
+            self.on_i2c = isinstance(bus, I2cBus)
         return state == wire.OK
 
     def settle(self, driver: "Driver", hz: int) -> None:

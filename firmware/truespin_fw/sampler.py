@@ -39,12 +39,12 @@ _READ_US = const(2)
 
 @micropython.viper
 def _pack(
-    frame: object, raw: object, layout: object, first: int, stamp: int, width: int, level: int
+    outbox: object, raw: object, layout: object, first: int, stamp: int, width: int, level: int
 ) -> int:
     """Write a SAMPLES payload, and return its length. struct.pack_into is ten times slower."""
-    target = ptr8(frame)
+    target = ptr8(outbox.buffer)  # type: ignore[attr-defined]
     plan = ptr8(layout)
-    at = int(PAYLOAD)
+    at = int(outbox.end) + int(PAYLOAD)  # type: ignore[attr-defined]
     target[at] = plan[_INDEX]
     target[at + 1] = plan[_SEGMENT]
     for i in range(4):
@@ -156,8 +156,7 @@ class Sampler:
                 self.new_segment()
                 return None
             first = int(self._next_sample)
-            frame = outbox.frame  # type: ignore[attr-defined]
-            length = _pack(frame, driver.raw, self._layout, first, stamp, width, level)
+            length = _pack(outbox, driver.raw, self._layout, first, stamp, width, level)
             outbox.send(SAMPLES, length)  # type: ignore[attr-defined]
             self._next_sample = (first + count) & _TICKS_MASK
             level -= count

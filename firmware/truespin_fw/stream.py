@@ -28,12 +28,11 @@ _EDGES_KEPT = RING - 32  # the rest of the ring is the interrupt's, while frames
 
 
 @micropython.viper
-def _pack_edges(frame: object, log: object, first: int, count: int) -> int:
+def _pack_edges(buffer: object, at: int, log: object, first: int, count: int) -> int:
     """Write a TACH payload, and return its length."""
-    target = ptr8(frame)
+    target = ptr8(buffer)
     ring = ptr32(log)
     mask = int(RING) - 1
-    at = int(PAYLOAD)
     word = first
     for n in range(count + 1):
         for i in range(4):
@@ -136,20 +135,22 @@ class Stream:
         while waiting:
             count = waiting if waiting < _EDGES_PER_FRAME else _EDGES_PER_FRAME
             first = (end - waiting) & _TICKS_MASK
-            outbox.send(wire.TACH, _pack_edges(outbox.frame, log, first, count))
+            length = _pack_edges(outbox.buffer, outbox.end + PAYLOAD, log, first, count)
+            outbox.send(wire.TACH, length)
             waiting -= count
 
     @micropython.native
     def _send_status(self, state: int) -> None:
-        frame = self._outbox.frame
+        buffer = self._outbox.buffer
+        start = self._outbox.end + PAYLOAD
         tach = self._tach
-        pack_into("<IBB", frame, PAYLOAD, ticks_us(), state, tach.level())
-        pack_into("<HH", frame, PAYLOAD + 6, self._outbox.dropped, self._inbox.rejected)
-        pack_into("<HH", frame, PAYLOAD + 10, self._edges_lost, tach.ignored)
-        at = PAYLOAD + 14
+        pack_into("<IBB", buffer, start, ticks_us(), state, tach.level())
+        pack_into("<HH", buffer, start + 6, self._outbox.dropped, self._inbox.rejected)
+        pack_into("<HH", buffer, start + 10, self._edges_lost, tach.ignored)
+        at = start + 14
         for sampler in self._samplers:
             pack_into(
-                "<BBHH", frame, at, sampler.index, sampler.state, sampler.overruns, sampler.faults
+                "<BBHH", buffer, at, sampler.index, sampler.state, sampler.overruns, sampler.faults
             )
             at += 6
-        self._outbox.send(wire.STATUS, at - PAYLOAD)
+        self._outbox.send(wire.STATUS, at - start)

@@ -8,7 +8,7 @@ import pytest
 from tests.rigs import assert_true_reading, codes, connected, x_vectors
 from truespin.balance import Ledger, Run, solve
 from truespin.bundle import firmware_files
-from truespin.errors import BoardError
+from truespin.errors import BoardError, MeasurementError
 from truespin.sim import random_rig
 from truespin.sim.chips import chip_models
 from truespin.sim.chips.chip import DriverError
@@ -33,7 +33,9 @@ def test_it_balances_a_rotor(board_name, sensor):
     assert np.linalg.norm(rig.true_unbalance_kg_m) < 0.05 * np.linalg.norm(rig.unbalance_kg_m)
 
 
-@pytest.mark.parametrize("sensor", ["adxl345", "lsm6ds3", "mpu6050", "mpu6500"])
+@pytest.mark.parametrize(
+    "sensor", ["adxl345", "icm42688", "lsm6ds3", "mpu6050", "mpu6500", "mpu6886"]
+)
 def test_every_rate_and_range_reads_gravity_on_the_right_axis(sensor):
     with connected(random_rig(0, running=False), sensors=[sensor]) as (emulator, board):
         emulator.chips[0].offset_g = np.array([0.25, 0.0, -0.5])
@@ -55,6 +57,37 @@ def test_the_adxl345_reads_one_g_on_every_axis_although_their_scales_differ():
         emulator.chips[0].offset_g = 0
         channels = board.record(0.4, axes="xyz").channels
     assert [channel.values.mean() for channel in channels] == pytest.approx([1, 1, 1], abs=0.003)
+
+
+@pytest.mark.parametrize(
+    ("sensor", "name"),
+    [("mpu6886", "MPU-6886"), ("icm42688", "ICM-42688-P"), ("icm42688-i2c", "ICM-42688-P")],
+)
+def test_a_chip_at_an_mpus_address_is_known_and_read_truly(sensor, name):
+    with connected(sensors=[sensor]) as (emulator, board):
+        assert [(each.chip, each.look_alike) for each in board.info.sensors] == [(name, False)]
+        assert_true_reading(board.record(1.5), emulator.rig)
+
+
+def test_a_look_alike_with_longer_records_gives_no_reading():
+    def disguise(emulator):
+        emulator.chips[0].chip_id = 0x99
+        emulator.chips[0].power_on()
+
+    with (
+        connected(sensors=["mpu6886"], before=disguise) as (_, board),
+        pytest.raises(MeasurementError, match="not laid out as the driver expects"),
+    ):
+        board.record(1)
+
+
+@pytest.mark.parametrize("board_name", ["pico", "esp32-s3"])
+def test_two_icm42688_serve_100000_rpm(board_name):
+    rig = random_rig(1, rpm=100_000)
+    with connected(rig, board=board_name, sensors=["icm42688"] * 2) as (_, board):
+        recording = board.record(1.5, rpm=rig.rpm)
+        assert (recording.warnings, board.health().lost_edges) == ((), 0)
+    assert_true_reading(recording, rig, within=0.05)
 
 
 def test_two_different_sensors_work_together():
@@ -108,7 +141,11 @@ def test_a_bad_config_file_is_named(config, cause):
         ("adxl345", "sensors/adxl345.py", b'b"\\xf2', b'b"\\xb2'),  # no multi-byte bit
         ("adxl345", "sensors/adxl345.py", b"const(0x08)\n_BYPASS", b"const(0)\n_BYPASS"),
         ("lsm6ds3", "sensors/lsm6ds3.py", b"const(0x44)", b"const(0x84)"),
-        ("lsm6ds3", "sensors/lsm6ds3.py", b"32764, 1)", b"32764, 3)"),  # ranges in order
+        ("lsm6ds3", "sensors/lsm6ds3.py", b"32764, 3)", b"32764, 2)"),  # ranges in order
+        ("icm42688", "sensors/icm42688.py", b"sleep_ms(2)", b"sleep_ms(0)"),
+        ("icm42688", "sensors/icm42688.py", b"delt << 1", b"delt"),
+        ("icm42688", "sensors/icm42688.py", b"_REG_BANK_SEL, 0)", b"_REG_BANK_SEL, 2)"),
+        ("mpu6886", "sensors/mpu6886.py", b"stride = 8", b"stride = 6"),
         ("mpu6500", "sensors/mpu6050.py", b"rate_hz <= _GYRO_HZ", b"True"),
         ("mpu6050", "sensors/mpu6050.py", b"_SMPLRT_DIV, 7", b"_SMPLRT_DIV, 1"),
         ("mpu6050", "sensors/mpu6050.py", b"sleep_ms(100)", b"sleep_ms(1)"),
@@ -124,13 +161,21 @@ def test_the_chip_models_fail_a_wrong_driver(sensor, file, right, wrong):
         with connected(sensors=[sensor], files=files) as (emulator, board):
             assert_true_reading(board.record(0.6), emulator.rig, within=0.1)
 
-    with pytest.raises((DriverError, BoardError, AssertionError)):
+    with pytest.raises((DriverError, BoardError, MeasurementError, AssertionError)):
         measure()
 
 
-def test_esp32_falls_back_to_a_soft_interrupt_and_says_so():
+def test_an_s3_whose_build_leaves_the_uart_alone_streams_as_usb():
+    with connected(board="xiao-s3") as (emulator, board):
+        recording = board.record(1, axes="xyz", rate_hz=3200)
+        assert (board.info.baud, recording.warnings) == (0, ())
+        assert_true_reading(recording, emulator.rig)
+
+
+@pytest.mark.parametrize("lack", ["capture_works", "has_capture"])
+def test_esp32_falls_back_to_a_soft_interrupt_and_says_so(lack):
     def break_capture(emulator):
-        emulator.hardware.capture_works = False
+        setattr(emulator.hardware, lack, False)
 
     with connected(board="esp32", before=break_capture) as (emulator, board):
         assert board.info.tach_mode == "soft-irq"

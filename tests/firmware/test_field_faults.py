@@ -115,7 +115,9 @@ def test_a_clone_with_an_odd_id_and_the_wrong_rate_still_measures():
         )
 
 
-@pytest.mark.parametrize("sensor", ["adxl345", "lsm6ds3", "mpu6050", "mpu6500"])
+@pytest.mark.parametrize(
+    "sensor", ["adxl345", "icm42688", "lsm6ds3", "mpu6050", "mpu6500", "mpu6886"]
+)
 def test_a_long_pause_is_a_counted_gap_and_shifts_no_axis(sensor):
     """peterhinch/micropython-micro-gui issue 10 (286 ms); jrowberg/i2cdevlib issue 479."""
     with connected(board="esp32", sensors=[sensor]) as (emulator, board):

@@ -6,7 +6,14 @@ import pytest
 import serial
 from serial.urlhandler import protocol_loop
 
-from tests.rigs import assert_true_reading, connected, plug_in, served_on, stream_for
+from tests.rigs import (
+    assert_true_reading,
+    changed_firmware,
+    connected,
+    plug_in,
+    served_on,
+    stream_for,
+)
 from truespin.bundle import firmware_files
 from truespin.errors import BoardError, InputError
 from truespin.link import connect, ports
@@ -121,11 +128,6 @@ def test_a_port_name_that_is_nonsense():
         connect("nonsense://here")
 
 
-def changed_firmware(file, old, new):
-    path = f"truespin_fw/{file}"
-    return {path: firmware_files()[path].replace(old, new)}
-
-
 @pytest.mark.parametrize(
     ("files", "cause"),
     [
@@ -185,3 +187,28 @@ def test_the_emulator_listens_on_loopback_only(cli, address):
     outcome = cli("emulate", "--listen", address)
     assert outcome.status == 2
     assert "127.0.0.1:5555" in outcome.err
+
+
+@pytest.mark.parametrize("board_name", ["pico", "esp32"])
+@pytest.mark.parametrize("doing", ["poll", "stop", "start"])
+def test_a_frozen_board_is_reported_within_five_seconds(board_name, doing):
+    with Emulator(random_rig(1), board=board_name) as emulator:
+        board = connect(emulator.open)
+        board.start(axes="xyz")
+        board.stream_unbroken(0.5)
+        emulator.pause(1000)
+        frozen_s = emulator.time_s
+        act = {"poll": lambda: board.stream_unbroken(60), "stop": board.stop, "start": board.start}
+        with pytest.raises(BoardError, match=r"stopped answering\. Unplug") as raised, board:
+            act[doing]()
+        assert emulator.time_s - frozen_s < 5
+    assert "install" not in str(raised.value)
+
+
+def test_a_board_that_resets_and_is_slow_to_start_is_not_called_frozen():
+    slow = b"import time\ntime.sleep_ms(6000)\n" + firmware_files()["main.py"]
+    with connected(board="esp32", files={"main.py": slow}) as (emulator, board):
+        board.start()
+        emulator.reset()
+        board.stream_unbroken(1)
+        assert board.health().restarts == 1

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from tests.rigs import leads, with_pins
+from tests.rigs import changed_firmware, leads, with_pins
 from truespin.link.doctor import examine
 from truespin.link.doctor.tach import TachKind
 from truespin.link.pin_profiles import PROFILES
@@ -45,7 +45,12 @@ def lose_packets(every):
 
     def fault(emulator):
         count = itertools.count(1)
-        emulator.link.mangle = lambda data: data if next(count) % every else data[64:]
+
+        def mangle(data):
+            packets = (data[at : at + 64] for at in range(0, len(data), 64))
+            return b"".join(packet for packet in packets if next(count) % every)
+
+        emulator.link.mangle = mangle
 
     return fault
 
@@ -62,15 +67,15 @@ def test_a_sound_rig_passes_once_the_rotor_is_turned(board):
     [
         (setting(chip_b, connected=False), "Sensor B", "warning", "3.3 V and ground"),
         (setting(chip_b, bit_error_rate=0.2), "Sensor B", "failed", "ground and data wires"),
-        (setting(chip_b, offset_g=np.array([3, 0, 0])), "Sensor B gravity", "warning", "offset"),
+        (setting(chip_b, offset_g=np.array([3, 0, 0])), "Sensor B gravity", "failed", "offset"),
         (setting(chip_b, offset_g=np.array([0, 0, 30])), "Sensor B gravity", "failed", "B z"),
         (setting(chip_b, noise_ug=(3000,) * 3), "Sensor B noise", "warning", "ground wire"),
-        (setting(chip_b, clock_error=-0.2), "Sensor B rate", "warning", "-20.0%"),
+        (setting(chip_b, clock_error=-0.2), "Sensor B rate", "failed", "-20.0%"),
         (setting(hall, connected=False), "Tach", "failed", "magnet's other face"),
         (setting(hall, stuck_low=True), "Tach", "failed", "pull-up"),
         (setting(hall, bounces=(6, 0)), "Tach", "warning", "bounces"),
-        (lose_packets(40), "Link", "warning", "USB cable"),
-        (lose_packets(7), "Link", "failed", "USB cable"),
+        (lose_packets(100), "Link", "warning", "USB cable"),
+        (lose_packets(18), "Link", "failed", "USB cable"),
         (Emulator.unplug, "Board", "failed", "USB cable"),
     ],
 )
@@ -81,7 +86,7 @@ def test_each_fault_names_its_wire_or_setting(fault, name, result, remedy):
 
 
 def test_a_frame_or_two_lost_is_no_failure():
-    link = examine_rig(lose_packets(400), running=True)["Link"]
+    link = examine_rig(lose_packets(1000), running=True)["Link"]
     assert link.result == "ok"
     assert "frames were lost" in link.detail
 
@@ -90,6 +95,34 @@ def test_an_mpu6500_runs_at_its_fast_rate_and_is_not_called_false():
     rate = examine_rig(sensors=["mpu6500"], running=True)["Sensor A rate"]
     assert rate.result == "ok"
     assert float(rate.detail.split()[0]) == pytest.approx(4000, rel=0.06)
+
+
+@pytest.mark.parametrize(
+    "sensor", ["icm42688", "icm42688-i2c", "lsm6ds3", "mpu6050", "mpu6500", "mpu6886"]
+)
+def test_every_supported_chip_passes(sensor):
+    checks = examine_rig(sensors=[sensor] * 2)
+    assert [check for check in checks.values() if check.result != "ok"] == []
+
+
+@pytest.mark.parametrize(
+    ("sensor", "file", "right", "wrong", "name"),
+    [
+        ("mpu6886", "mpu6886.py", b"stride = 8", b"stride = 6", "framing"),
+        ("mpu6050", "mpu6050.py", b"big_endian = True", b"big_endian = False", "framing"),
+        ("icm42688", "icm42688.py", b"offset = 1", b"offset = 2", "framing"),
+        ("icm42688", "icm42688.py", b"32764, 0)", b"32764, 1)", "gravity"),
+        ("icm42688", "icm42688.py", b"257, 3)", b"257, 4)", "rate"),
+    ],
+)
+def test_a_chip_that_is_not_what_its_driver_expects_fails(sensor, file, right, wrong, name):
+    checks = examine_rig(sensors=[sensor], files=changed_firmware(f"sensors/{file}", right, wrong))
+    failed = [check.name for check in checks.values() if check.result == "failed"]
+    assert failed == [f"Sensor A {name}"]
+
+
+def test_a_clone_that_ignores_its_rate_fails():
+    assert examine_rig(sensors=["mpu-clone"], running=True)["Sensor A rate"].result == "failed"
 
 
 def test_long_leads_pass_with_their_margin():

@@ -12,6 +12,7 @@ import pytest
 
 from tests.rigs import assert_true_reading, connected, leads, served_on, with_pins
 from truespin.bundle import firmware_files
+from truespin.errors import MeasurementError
 from truespin.link.pin_profiles import PROFILES
 from truespin.sim import Emulator, random_rig
 from truespin.sim.server import Tcp
@@ -31,13 +32,25 @@ def release():
     return zipfile.ZipFile(io.BytesIO(done.stdout))
 
 
-@pytest.mark.parametrize("board_name", ["pico", "esp32"])
-def test_its_firmware_serves_this_host(release, board_name):
+def its_firmware(release):
     paths = [
         path for path in release.namelist() if path.startswith("firmware/") and path[-1] != "/"
     ]
     files = {path.removeprefix("firmware/"): release.read(path) for path in paths}
-    options = {"sensors": ["adxl345", "lsm6ds3"], "files": dict.fromkeys(firmware_files()) | files}
+    return dict.fromkeys(firmware_files()) | files
+
+
+def test_an_mpu6886_that_its_firmware_misreads_gives_no_reading(release):
+    with (
+        connected(sensors=["mpu6886"], files=its_firmware(release)) as (_, board),
+        pytest.raises(MeasurementError, match="truespin install"),
+    ):
+        board.record(1, rate_hz=1000)
+
+
+@pytest.mark.parametrize("board_name", ["pico", "esp32"])
+def test_its_firmware_serves_this_host(release, board_name):
+    options = {"sensors": ["adxl345", "lsm6ds3"], "files": its_firmware(release)}
     with connected(board=board_name, **options) as (emulator, board):
         assert (board.info.machine, board.info.has_tach) == ("", True)
         # It does not know that an ADXL345's X reads 3.5 % high.

@@ -12,8 +12,9 @@ from mpremote.transport import Transport, TransportError, TransportExecError
 
 from tests.rigs import plug_in
 from truespin.bundle import firmware_files
-from truespin.errors import BoardError
+from truespin.errors import BoardError, InputError
 from truespin.link import install as installer, repl
+from truespin.link.board_config import ConfigChange
 from truespin.link.install import install
 
 BLOCK = 4096
@@ -46,7 +47,9 @@ class FakeBoard(Transport):
             remove=lambda path: (flash / path).unlink(),
             rename=lambda old, new: (flash / old).replace(flash / new),
         )
-        modules = {"os": os, "sys": self.sys}
+        self.gpios = 30
+        self.rename_s = 0
+        modules = {"os": os, "sys": self.sys, "machine": SimpleNamespace(Pin=self._pin)}
         self._builtins = vars(builtins) | {
             "__import__": lambda name, *rest: modules.get(name) or __import__(name),
             "open": self._open,
@@ -67,6 +70,10 @@ class FakeBoard(Transport):
             close=lambda: None,
         )
 
+    def _pin(self, gpio):
+        if gpio >= self.gpios:
+            raise TransportExecError(b"", "Traceback:\nValueError: invalid pin\n")
+
     def _type(self, keys):
         self.running = keys == b"\x04" and not self.in_raw_repl
 
@@ -82,6 +89,11 @@ class FakeBoard(Transport):
         self.in_raw_repl = False
 
     def exec(self, code, data_consumer=lambda data: None):
+        self.exec_raw(code, data_consumer=data_consumer)
+
+    def exec_raw(self, code, timeout=10, data_consumer=None):
+        if "os.rename" in code and self.rename_s > timeout:
+            raise TransportError("timeout waiting for first EOF reception")
         self._output = io.StringIO()
         try:
             exec(code, self._names)
@@ -374,3 +386,20 @@ def test_firmware_that_does_not_start_is_not_called_installed(board, cli, monkey
     outcome = cli("install", "--port", "fake")
     assert outcome.status == 1
     assert "did not start. Nothing answers." in outcome.text
+
+
+def test_flash_that_is_slow_to_rename_is_waited_for(board):
+    board.rename_s = 30
+    install("fake")
+    assert board.files().items() >= firmware_files().items()
+
+
+def test_gpio_35_is_refused_on_a_pico_2_and_taken_on_the_larger_rp2350(board):
+    """The Pico SDK gives an RP2350A 30 GPIOs, and an RP2350B 48."""
+    board.sys.implementation._machine = "A board with RP2350"
+    change = ConfigChange(pins={"tach": 35})
+    with pytest.raises(InputError, match=r"GPIO 35 cannot.* 28, 29\.$"):
+        install("fake", change=change)
+    assert board.files() == {}
+    board.gpios = 48
+    assert install("fake", change=change).pins["tach"] == 35

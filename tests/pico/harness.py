@@ -1,4 +1,4 @@
-"""An emulated Pico or Pico 2 that runs MicroPython's real rp2 port, with two ADXL345 and a tach.
+"""An emulated Pico or Pico 2 that runs MicroPython's real rp2 port, with two sensors and a tach.
 
 The emulator is a Node process (emulator/serve.mjs) and is slower than real time. A `SteppedPort`
 therefore advances it only while the host waits for bytes, and gives the host the simulated clock.
@@ -43,7 +43,7 @@ def missing_tools(board="pico"):
 
 
 class Pico(contextlib.AbstractContextManager):
-    """Starts as a new board does: stock MicroPython and an empty file system."""
+    """Starts as a new board does: stock MicroPython, an empty file system, and two ADXL345."""
 
     def __init__(self, board="pico"):
         self.board = board
@@ -86,6 +86,15 @@ class Pico(contextlib.AbstractContextManager):
 
     def time_s(self):
         return self.request("run", seconds=0)["time_s"]
+
+    def fit(self, model):
+        """Change both sensors for new ones: "adxl345" or "icm42688"."""
+        self.request("fit", model=model)
+
+    def profile(self, seconds):
+        """Run on, and give the share of the time that each of MicroPython's functions took."""
+        spent_s = self.request("profile", seconds=seconds)
+        return {name: spent_s[name] / seconds for name in sorted(spent_s, key=spent_s.get)[::-1]}
 
     def spin(self, rpm):
         self.request("spin", rpm=rpm)
@@ -181,3 +190,8 @@ def ratios_to_truth(recording):
         peak_g, lag_deg = VIBRATION[sensor]["xyz".index(axis)]
         ratios.append(channel.vector / (peak_g * np.exp(1j * np.radians(lag_deg))))
     return np.array(ratios)
+
+
+def core_load(before, after):
+    """The share of the time between two readings of the counters for which the core worked."""
+    return 1 - (after["idle_s"] - before["idle_s"]) / (after["time_s"] - before["time_s"])

@@ -15,6 +15,7 @@ from tests.pico.harness import (
     CLOCK_ERRORS,
     VIBRATION,
     Pico,
+    core_load,
     missing_tools,
     ratios_to_truth,
     stream_for,
@@ -68,6 +69,38 @@ def assert_true_within_1_percent_and_half_a_degree(recording):
     assert np.angle(ratios, deg=True) == pytest.approx(0, abs=0.5)
 
 
+@pytest.fixture
+def icm_pico(pico):
+    pico.fit("icm42688")
+    pico.spin(100_000)
+    pico.model_flash_cache(True)
+    yield pico
+    violations = pico.counters()["violations"]
+    pico.fit("adxl345")
+    assert violations == []
+
+
+def test_two_icm42688_lose_nothing_at_100000_rpm_and_repeat_within_2_degrees(icm_pico):
+    runs = []
+    with connect(icm_pico.open) as board:
+        for _ in range(3):
+            board.start(axes="xyz", rpm=100_000)
+            stream_for(board, 0.1)
+            before = icm_pico.counters()
+            stream_for(board, 2.9)
+            after, health, recording = icm_pico.counters(), board.health(), board.recording()
+            assert (after["lost"], after["allocations"]) == (before["lost"], before["allocations"])
+            assert (health.lost_frames, health.lost_edges, health.ignored_edges) == (0, 0, 0)
+            assert recording.warnings == ()
+            for sensor, made in icm_pico.samples_made().items():
+                axes = [each.values for each in recording.channels if each.name[0] == sensor]
+                received = (2048 * np.stack(axes, axis=1)).round().astype("<i2")
+                assert received.tobytes() in np.array(made, "<i2").tobytes()
+            runs.append(ratios_to_truth(recording))
+    assert np.ptp(np.angle(runs, deg=True), axis=0).max() < 2
+    assert np.abs(runs) == pytest.approx(1, abs=0.01)
+
+
 def test_no_sample_is_lost_in_ten_seconds_and_nothing_is_allocated(pico):
     pico.spin(30_000)
     pico.model_flash_cache(True)
@@ -80,6 +113,7 @@ def test_no_sample_is_lost_in_ten_seconds_and_nothing_is_allocated(pico):
         made = pico.samples_made()
 
     assert after["lost"] == before["lost"]
+    assert core_load(before, after) < 0.4  # in emulated time, so it is the same on any computer
     assert after["allocations"] == before["allocations"]
     assert (health.lost_frames, health.lost_edges, health.restarts) == (0, 0, 0)
     assert recording.warnings == ()

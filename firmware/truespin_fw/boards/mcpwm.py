@@ -60,14 +60,19 @@ def _edge_age(base: uint) -> int:
     return (now - edge) & 0x3FFFFFFF
 
 
+def switch_on(clock: int, reset: int) -> bool:
+    """Whether the unit now has its clock. Touching one that has none can hang the processor."""
+    mem32[clock] |= _MCPWM0
+    mem32[reset] &= ~_MCPWM0
+    return bool(mem32[clock] & _MCPWM0 and not mem32[reset] & _MCPWM0)
+
+
 class CaptureTach(Tach):
-    def __init__(self, gpio: int, clock: int, reset: int, selector: int, base: int) -> None:
+    def __init__(self, gpio: int, selector: int, base: int) -> None:
         super().__init__(gpio, wire.CAPTURE)
         self._base = base
         self._selector = selector
         self._route = _VIA_MATRIX | gpio
-        mem32[clock] |= _MCPWM0
-        mem32[reset] &= ~_MCPWM0
         mem32[selector] = self._route
         mem32[base + 4 * _TIMER_CONFIG] = _ENABLE
         mem32[base + 4 * _EDGE_CONFIG] = _ENABLE | _FALLING
@@ -81,8 +86,11 @@ class CaptureTach(Tach):
             mem32[self._selector] = self._route | _INVERT
             mem32[self._selector] = self._route
             after = ticks_us()
+            # A fast rotor's next edge would always replace this one during the wait.
+            mem32[self._base + 4 * _EDGE_CONFIG] = _ENABLE
             sleep_us(_CHECK_US)
             stamp = self._stamp()
+            mem32[self._base + 4 * _EDGE_CONFIG] = _ENABLE | _FALLING
             if (
                 stamp is not None
                 and ticks_diff(stamp, before) > -_MAX_READ_US

@@ -1,6 +1,7 @@
 """What is too slow through `machine`, done on the RP2040's or RP2350's registers.
 
-The ADXL345 needs one transfer for each sample, and the calls take longer than the bits do.
+The ADXL345 needs one transfer for each sample, and the calls take longer than the bits do. For a
+longer read `machine` also claims and sets up two DMA channels, and then waits for them.
 The addresses are from the Pico SDK.
 """
 
@@ -27,6 +28,9 @@ _STATUS = const(0x0C // 4)
 
 _TICKS_MASK = const(0x3FFFFFFF)  # ticks_us is this timer, cut to 30 bits
 _BUSY = const(0x10)
+_RECEIVED = const(0x04)
+_QUEUE_BYTES = const(8)
+_READ = const(0x80)
 _GAP_TICKS = const(5)  # of the 1 MHz timer, so more than 4 µs
 
 
@@ -37,13 +41,39 @@ class Rp2040SpiBus(SpiBus):
     out_clear = 0x18
 
     def __init__(self, number: int, sck: int, mosi: int, miso: int, cs: int) -> None:
-        super().__init__(number, sck, mosi, miso, cs)
         bank = _GPIO + 4 * (cs >> 5)  # an RP2350B's pins from 32 up are in the next word
         release, select = bank + self.out_set, bank + self.out_clear
         self._wiring = array(
             "I", (self.controllers[number], self.microseconds, select, release, 1 << (cs & 31))
         )
         self.timing = array("i", (0, 0))
+        super().__init__(number, sck, mosi, miso, cs)
+
+    @micropython.viper
+    def read_into(self, register: int, buffer: object) -> object:  # type: ignore[override]
+        wiring = ptr32(self._wiring)
+        spi = ptr32(wiring[0])
+        select = ptr32(wiring[2])
+        release = ptr32(wiring[3])
+        reply = ptr8(buffer)
+        size = int(len(buffer))  # type: ignore[arg-type]
+        select[0] = wiring[4]
+        spi[_DATA] = register | _READ
+        sent = 0
+        at = -1  # the first byte back is no part of the reply
+        while at < size:
+            while sent < size and sent - at < _QUEUE_BYTES:
+                spi[_DATA] = 0
+                sent += 1
+            if spi[_STATUS] & _RECEIVED:
+                byte = spi[_DATA]
+                if at >= 0:
+                    reply[at] = byte
+                at += 1
+        while spi[_STATUS] & _BUSY:
+            pass
+        release[0] = wiring[4]
+        return None
 
     @micropython.viper
     def repeat(self, command: object, replies: object, count: int) -> int:

@@ -39,6 +39,7 @@ class Lsm6ds3(Driver):
     name = "LSM6DS3TR-C"
     depth = 680
     noise_ug = 90
+    noisier_ranges = {16: 130}  # unconfirmed; the LSM6DSO's data sheet has a like rise
     # The digital filter cuts at half the rate, and the analog one at 1500 Hz.
     rates = {3332: (1500, 0, 9), 1666: (833, 0, 8), 833: (416, 0, 7), 416: (208, 0, 6)}
     ranges = {2: (16393, 32764, 0), 4: (8197, 32764, 2), 8: (4098, 32764, 3), 16: (2049, 32764, 1)}

@@ -32,7 +32,10 @@ _FIFO_ON = const(0x40)
 _ACCEL_TO_FIFO = const(0x08)
 
 _MPU6050 = const(0x68)
-_ICM20602 = const(0x12)  # takes the same settings, but puts temperatures in its FIFO
+MPU6886 = const(0x19)
+# These answer at the same address, but their FIFOs hold more than X, Y and Z. After the MPU-6886
+# come the ICM-20602, 42605, 42686, 42688-P and 42670.
+_OTHER_CHIPS = (MPU6886, 0x12, 0x42, 0x44, 0x47, 0x67)
 _NAMES = {0x68: "MPU-6050", 0x70: "MPU-6500", 0x71: "MPU-9250", 0x73: "MPU-9255", 0x74: "MPU-6515"}
 
 
@@ -61,7 +64,7 @@ class Mpu6050(Driver):
     @classmethod
     def accepts(cls, chip_id: int) -> bool:
         # Clones answer with many IDs. `start` reads every setting back, which weeds out the rest.
-        return chip_id not in (0x00, 0xFF, _ICM20602)
+        return chip_id not in (0x00, 0xFF) and chip_id not in _OTHER_CHIPS
 
     def start(self, rate_hz: int, range_g: int) -> None:
         bus = self.bus
@@ -95,10 +98,10 @@ class Mpu6050(Driver):
         bus.write_checked(_FIFO_EN, _ACCEL_TO_FIFO)
 
     def level(self) -> int:
-        # A full FIFO has lost its place, for its size is no multiple of 6, and counts as `depth`.
+        # A full FIFO counts as `depth`. It has lost its place if its size is no multiple of 6.
         count = self._count
         self.bus.read_into(_FIFO_COUNT, count)
-        return ((count[0] & 0x1F) << 8 | count[1]) // 6
+        return ((count[0] & 0x1F) << 8 | count[1]) // self.stride
 
     def read(self, count: int) -> None:
         self.bus.read_into(_FIFO_R_W, self._bursts[count])

@@ -3,7 +3,7 @@
 import contextlib
 import os
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Self
 
@@ -24,6 +24,7 @@ PortOpener = Callable[[], Port]
 _KEEPALIVE_S = 0.4
 _SILENCE_S = 1.5  # a streaming board sends its status four times a second
 _MAX_RESTARTS = 3
+_RANGE_EVERY_S = 0.3
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class _Request:
     rate_hz: float | None
     range_g: float | None
     keep_s: float
+    needs_g: dict[int, float] = field(default_factory=dict)
 
 
 def explain_socket(socket: Sensor) -> str:
@@ -46,7 +48,8 @@ def explain_socket(socket: Sensor) -> str:
     if socket.state == SensorState.UNKNOWN_CHIP:
         return (
             f"{where} answers on {socket.bus} with ID 0x{socket.chip_id:02X}, which is not a "
-            "supported chip (ADXL345 0xE5, LSM6DS3TR-C 0x6A). Check the part and its clock wire."
+            "supported chip (ADXL345 0xE5, ICM-42688-P 0x47, LSM6DS3TR-C 0x6A). Check the part and "
+            "its clock wire."
         )
     return (
         f"{where} does not answer. Check its 3.3 V and ground, then CS, SCK, MOSI and MISO "
@@ -64,7 +67,7 @@ class Board:
         self.plan: Plan | None = None
         self._request: _Request | None = None
         self._stream: Stream | None = None
-        self._heard_s = 0.0
+        self._heard_s = self._range_due_s = 0.0
 
     def __enter__(self) -> Self:
         return self
@@ -104,7 +107,10 @@ class Board:
         range_g: float | None = None,
         keep_s: float = 60.0,
     ) -> None:
-        """Stream from every sensor found, keeping the last `keep_s`. Refuses too high an `rpm`."""
+        """Stream from every sensor found, keeping the last `keep_s`. Refuses too high an `rpm`.
+
+        With no `range_g`, each sensor starts at its quietest range, which `poll` may widen.
+        """
         self._request = None
         request = _Request(axes, rpm, rate_hz, range_g, keep_s)
         self._begin(request, start_s=0.0, restarts=0)
@@ -114,6 +120,7 @@ class Board:
         """Take in what has arrived, waiting a moment for it. Call it at least once a second.
 
         A stream that stopped (a stalled host, a reset board) starts again, without its old data.
+        So does one whose range must be widened, but never while the tach shows a run-down.
         """
         stream, request = self._streaming(), self._request
         if request is None:
@@ -130,6 +137,8 @@ class Board:
         silent_s = self._line.port.now() - self._heard_s
         if silent_s > _SILENCE_S or (stream.status and stream.status.state != STREAMING):
             self._begin(request, stream.time_s + silent_s, stream.restarts + 1)
+        elif stream.time_s >= self._range_due_s:
+            self._widen_ranges()
 
     def recording(self, since_s: float = 0.0) -> Recording:
         """What was kept from `since_s` on. MeasurementError while a sensor has sent too little."""
@@ -160,6 +169,8 @@ class Board:
         require_positive("time to measure", seconds)
         self.start(axes=axes, rpm=rpm, rate_hz=rate_hz, range_g=range_g, keep_s=seconds + 1)
         self.stream_unbroken(seconds)
+        while seconds < 2 * _RANGE_EVERY_S and self._widen_ranges():  # too short for poll to look
+            self.stream_unbroken(seconds)
         self.stop()
         recording = self.recording()
         if self.health().restarts:
@@ -179,8 +190,9 @@ class Board:
         self._line.switch_baud(BASE_BAUD)
 
     def close(self) -> None:
-        with contextlib.suppress(BoardError):
-            self.stop()
+        if not self._line.frozen:
+            with contextlib.suppress(BoardError):
+                self.stop()
         with contextlib.suppress(OSError):
             self._line.port.close()
 
@@ -189,8 +201,17 @@ class Board:
             raise BoardError("The board has not streamed yet. Call start() first.")
         return self._stream
 
+    def _widen_ranges(self) -> bool:
+        stream, request = self._streaming(), self._request
+        self._range_due_s = stream.time_s + _RANGE_EVERY_S
+        if not request or request.range_g or not (needs_g := stream.wider_ranges_g()):
+            return False
+        self._request = replace(request, needs_g=request.needs_g | needs_g)
+        self._begin(self._request, stream.time_s, stream.restarts)
+        return True
+
     def _begin(self, request: _Request, start_s: float, restarts: int) -> None:
-        expected = {sensor.index for sensor in self.info.sensors} if restarts else set()
+        expected = {sensor.index for sensor in self.info.sensors} if self._request else set()
         info = self._line.handshake()
         for socket in info.sockets:
             if socket.state != SensorState.OK and (socket.index in expected or not info.sensors):
@@ -208,9 +229,11 @@ class Board:
         self.plan = plan
         self._stream = Stream(self.info, plan, frame, ack.start_us or 0, start_s, restarts)
         self._heard_s = self._line.port.now()
+        self._range_due_s = start_s + _RANGE_EVERY_S
 
     def _plan(self, request: _Request, baud: int) -> Plan | None:
-        return make_plan(self.info.sensors, baud, request.axes, request.rate_hz, request.range_g)
+        choices = (request.axes, request.rate_hz, request.range_g, request.needs_g)
+        return make_plan(self.info.sensors, baud, *choices)
 
     def _agree_plan(self, request: _Request) -> Plan:
         """The best plan at any baud rate that works, at the lowest rate that carries it."""

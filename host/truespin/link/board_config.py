@@ -70,7 +70,8 @@ class ConfigChange:
     def __bool__(self) -> bool:
         return bool(self.profile or self.pins or self.clocks_hz)
 
-    def apply(self, present: BoardConfig | None, family: str) -> BoardConfig:
+    def apply(self, present: BoardConfig | None, family: str, package: str = "") -> BoardConfig:
+        """`package` is for a chip that has more pins than the rest of its family."""
         if self.profile:
             present = BoardConfig(find_profile(self.profile, family).pins)
         if present is None:
@@ -79,5 +80,5 @@ class ConfigChange:
                 "Edit it yourself, or start afresh by adding --pins default."
             )
         config = BoardConfig(present.pins | self.pins, present.clocks_hz | self.clocks_hz)
-        check_pins(config.all_pins(family), family)
+        check_pins(config.all_pins(family), package or family)
         return config

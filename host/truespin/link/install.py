@@ -16,6 +16,7 @@ from truespin.bundle import board_table, firmware_files
 from truespin.errors import BoardError
 from truespin.link.board_config import CONFIG_FILE, BoardConfig, ConfigChange, read_config
 from truespin.link.pin_profiles import Pins
+from truespin.link.pin_rules import LARGE_RP2350
 from truespin.link.ports import explain_no_board, is_bridge, likeliest_ports
 from truespin.link.repl import DOWNLOADS, Interpreter, Repl, open_repl
 
@@ -83,7 +84,9 @@ def install(
         if change:
             text = repl.read(CONFIG_FILE) if CONFIG_FILE in present else BoardConfig().text()
             config = read_config(text)
-            new_config = change.apply(config, family)
+            # Both packages have the same name in MicroPython.
+            large = family == "RP2350" and repl.has_gpio(47)
+            new_config = change.apply(config, family, LARGE_RP2350 if large else "")
             files[CONFIG_FILE], pins = new_config.text(), new_config.all_pins(family)
             if config is None or config.text() != text:
                 config_backup = _backup_name(CONFIG_FILE, present)

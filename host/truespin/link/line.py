@@ -1,6 +1,7 @@
 """Commands and their replies over a port: retries, the handshake and the baud rate."""
 
 import contextlib
+import math
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -24,8 +25,10 @@ from truespin.link.ports import BASE_BAUD, Port
 
 # How long each try waits. Starting two MPU-6050s takes a third of a second, and a board that
 # resets as the port opens takes some seconds to compile its firmware.
-_REPLY_WAITS_S = (1, 2, 4)
-_HELLO_WAITS_S = (1, 1, 1, 1, 2, 2, 4)
+_REPLY_WAITS_S = (1, 1.5, 2)
+_HELLO_WAITS_S = (1, 1.2, 1, 1, 2, 2, 4)
+_FROZEN_S = 3.0  # of silence from a board that has answered before
+_BOOT_TEXT_S = 2.0  # text so shortly before a handshake may be from a board that is starting
 _BAUD_FALLBACK_S = 2.2  # the board gives up a rate after two seconds of silence
 _LEAVE_RAW_REPL = b"\x02"
 _PROMPT = b">>> "
@@ -63,6 +66,9 @@ class Line:
         self.port = port
         self.baud = BASE_BAUD
         self.last_sent_s = port.now()
+        self.frozen = False
+        """Whether the board was given up for silent, and has sent nothing since."""
+        self._junk_s = -math.inf
         self.latest: BoardInfo | None = None
         """What the board last said of itself. It looks afresh at every HELLO."""
         self._parser = FrameParser()
@@ -72,8 +78,12 @@ class Line:
     def receive(self) -> Iterator[tuple[int, Message | None]]:
         """Frame numbers and messages, from one short read. Stopping early loses none."""
         if not self._inbox:
+            junk = self._parser.junk
             with self._watch_cable():
                 frames = self._parser.feed(self.port.read())
+            if self._parser.junk != junk:
+                self._junk_s = self.port.now()
+            self.frozen = self.frozen and not frames
             self._inbox.extend((frame.number, decode(frame)) for frame in frames)
         while self._inbox:
             yield self._inbox.popleft()
@@ -90,13 +100,12 @@ class Line:
             for number, reply in self._replies([self.send(command, *arguments)], wait_s):
                 if isinstance(reply, Ack):
                     return number, reply
-        raise BoardError(
-            f"The board on {self.port.name} stopped answering. Check its USB cable, or replug it."
-        )
+        raise self._give_up()
 
     def handshake(self) -> BoardInfo:
         """Stop any stream, have the board look for sensors, and learn what it has."""
         started_by_hand = False
+        began_s = self.port.now()
         hellos = []  # a slow board's answer to an earlier one is as good
         for wait_s in _HELLO_WAITS_S:
             self._parser.junk = b""
@@ -105,6 +114,9 @@ class Line:
             if info := self._greeting(hellos, wait_s):
                 return info
             self._set_port_baud(BASE_BAUD)
+            silent = self._junk_s < began_s - _BOOT_TEXT_S
+            if self.latest and silent and self.port.now() - began_s > _FROZEN_S:
+                raise self._give_up()
             if _PROMPT in self._parser.junk:
                 # Ctrl-C or mpremote left it at the prompt, or its main.py is the user's own.
                 if started_by_hand:
@@ -116,8 +128,9 @@ class Line:
                 self._write(_RUN_FIRMWARE)
                 self._wait(0.5)
         raise BoardError(
-            f"Nothing on {self.port.name} answers as truespin's firmware does. Check that this is "
-            "the right port, replug the board, and run `truespin install` if you have not yet."
+            f"Nothing on {self.port.name} answers as truespin's firmware does. If the board has "
+            "worked before, it has frozen: unplug it and plug it in again. If it is new, check "
+            "that this is the right port, and run `truespin install`."
         )
 
     def switch_baud(self, baud: int) -> bool:
@@ -133,6 +146,13 @@ class Line:
         self._set_port_baud(BASE_BAUD)
         self._wait(_BAUD_FALLBACK_S)
         return False
+
+    def _give_up(self) -> BoardError:
+        self.frozen = True
+        return BoardError(
+            f"The board on {self.port.name} has stopped answering. Unplug it and plug it in again. "
+            "If that keeps happening, check its power, and keep its wires away from the motor's."
+        )
 
     def _greeting(self, hellos: list[int], wait_s: float) -> BoardInfo | None:
         hello, sockets = None, {}

@@ -88,7 +88,10 @@ class Hello:
 
 @dataclass(frozen=True)
 class Sensor:
-    """`gains` scale each range's counts per g, by axis. The first firmware sends no `clock`."""
+    """`gains` scale each range's counts per g, by axis. The first firmware sends no `clock`.
+
+    `range_noise_ug` has an entry for each range, or none from firmware before 0.3.
+    """
 
     command: int
     index: int
@@ -104,10 +107,15 @@ class Sensor:
     ranges: tuple[Range, ...] = ()
     gains: tuple[float, ...] = (1.0, 1.0, 1.0)
     clock: BusClock | None = None
+    range_noise_ug: tuple[int, ...] = ()
 
     @property
     def name(self) -> str:
         return SENSOR_NAMES[self.index]
+
+    def noise_at(self, choice: Range) -> int:
+        """In µg/√Hz."""
+        return dict(zip(self.ranges, self.range_noise_ug, strict=False)).get(choice, self.noise_ug)
 
     @property
     def slowed(self) -> bool:
@@ -213,10 +221,12 @@ def _sensor(payload: bytes) -> Sensor:
     gains, clocks_khz = struct.unpack_from("<HHH", rest), struct.unpack_from("<HHH", rest, 6)
     if not (all(gains) and clocks_khz[0]):
         raise ValueError("a sensor needs a gain and a clock")
+    has_noise = len(rest) >= 12 + 2 * ranges
     return replace(
         sensor,
         gains=tuple(gain / 10_000 for gain in gains),
         clock=BusClock(*(1000 * khz for khz in clocks_khz)),
+        range_noise_ug=struct.unpack_from(f"<{ranges}H", rest, 12) if has_noise else (),
     )
 
 

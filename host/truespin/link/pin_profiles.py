@@ -39,7 +39,7 @@ PROFILES = {
     "s3-zero": PinProfile(
         "Waveshare ESP32-S3-Zero", ("ESP32-S3",), {"i2c_b": (1, 2, 3), "tach": 1}
     ),
-    # Its other two pins are the UART that MicroPython's prompt listens on.
+    # Its other two pins are UART0, on which the generic S3 build's prompt listens.
     "xiao-s3": PinProfile(
         "Seeed XIAO ESP32-S3, with SPI sensors",
         ("ESP32-S3",),

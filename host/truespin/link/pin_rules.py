@@ -10,6 +10,7 @@ from truespin.link.pin_profiles import Pins
 
 _SIGNALS = {"spi": ("SCK", "MOSI", "MISO", "CS"), "i2c": ("SDA", "SCL"), "tach": ("input",)}
 _ENTRIES = ("spi_a", "spi_b", "i2c_a", "i2c_b", "tach")
+LARGE_RP2350 = "RP2350B"  # the package with 48 GPIOs; a Pico 2 has the one with 30
 _INPUTS = ("MISO", "input")
 # On an RP2040 or RP2350 a bus's signals repeat along the pins: (each so many, at this place).
 _RP2_PLACES = {"MISO": (4, 0), "SCK": (4, 2), "MOSI": (4, 3), "SDA": (2, 0), "SCL": (2, 1)}
@@ -26,7 +27,8 @@ class _Chip(NamedTuple):
 
 _CHIPS = {
     "RP2040": _Chip("PICO", (0, 1), range(30)),
-    "RP2350": _Chip("PICO", (0, 1), range(48)),
+    "RP2350": _Chip("PICO", (0, 1), range(30)),
+    LARGE_RP2350: _Chip("PICO", (0, 1), range(48)),
     "ESP32": _Chip(
         "ESP32", (1, 2), {*range(40)} - {1, 3, *range(6, 12), 24, *range(28, 32)}, range(34, 40)
     ),

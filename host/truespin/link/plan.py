@@ -1,10 +1,11 @@
 """Chooses sample rates that the bus and the link can carry, and that serve the rotor's speed."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from truespin.errors import BoardError, InputError
 from truespin.link.messages import Range, Rate, Sensor
+from truespin.link.ranging import quietest_range
 
 BAUDS = (115_200, 230_400, 460_800, 921_600)
 
@@ -13,10 +14,12 @@ _LINK_SHARE = 0.7  # a stream that needs nearly all of a UART loses frames
 _CORE_SHARE = 0.75
 _FIFO_SHARE = 0.65  # how full a FIFO may be when a poll comes on time
 _POLLS_US = (6400, 10_000, 20_000)
+_FRAME_SAMPLES = 40
 _FRAME_BYTES = 25  # around a frame's samples
 _POLL_COST_US = 250  # for each sensor, beside its bus time
 _TACH_AND_STATUS_BYTES_S = 1000  # beside the edges' own
 _SAMPLES_PER_TURN = 3
+_FASTER_CHIPS = "fit an ADXL345 or LSM6DS3TR-C up to 64,000 rpm, or an ICM-42688-P up to 120,000"
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,7 @@ class Plan:
             if each.sensor.slowed:
                 remedy = f"{explain_slow_bus(each.sensor)}: shorten them"
             elif rpm > max(map(_max_rpm, each.sensor.rates)):
-                remedy = "No rate of this chip serves that speed: fit an ADXL345 or LSM6DS3TR-C"
+                remedy = f"No rate of this chip serves that speed: {_FASTER_CHIPS}"
             else:
                 remedy = (
                     "It needs a faster rate. If you did not choose this one, it is the most that "
@@ -102,20 +105,35 @@ def _max_rpm(rate: Rate) -> float:
 
 
 def make_plan(
-    sensors: Sequence[Sensor], baud: int, axes: str, rate_hz: float | None, range_g: float | None
+    sensors: Sequence[Sensor],
+    baud: int,
+    axes: str,
+    rate_hz: float | None,
+    range_g: float | None,
+    needs_g: Mapping[int, float] | None = None,
 ) -> Plan | None:
-    """The fastest plan that fits, if there is one. A rate or range left out is chosen."""
+    """The fastest plan that fits, if there is one. A rate or range left out is chosen.
+
+    `needs_g` is the least range that each sensor's signal has been seen to need, by its index.
+    """
     if not axes or set(axes.lower()) - set("xyz"):
         raise InputError(f"'{axes}' names no sensor axes. Use some of x, y and z, such as xy.")
     axes = "".join(axis for axis in "xyz" if axis in axes.lower())
-    ranges = [_choose_range(sensor, range_g) for sensor in sensors]
+    ranges = [
+        quietest_range(sensor, (needs_g or {}).get(sensor.index, 0.0))
+        if range_g is None
+        else _named_range(sensor, range_g)
+        for sensor in sensors
+    ]
     offers = [_offered_rates(sensor, rate_hz) for sensor in sensors]
     for ceiling in sorted({rate.rate_hz for offer in offers for rate in offer}, reverse=True):
         rates = [
             max((rate for rate in offer if rate.rate_hz <= ceiling), default=min(offer))
             for offer in offers
         ]
-        for poll_us in _POLLS_US:
+        # Frequent polls time the samples best, but a frame that is nearly empty is a waste.
+        spills = max(rates).rate_hz * _POLLS_US[0] / 1e6 > _FRAME_SAMPLES
+        for poll_us in _POLLS_US[1:] if spills else _POLLS_US:
             plan = Plan(tuple(map(SensorPlan, sensors, rates, ranges)), axes, poll_us)
             if plan.fits(baud):
                 return plan
@@ -136,9 +154,7 @@ def _offered_rates(sensor: Sensor, rate_hz: float | None) -> list[Rate]:
     return near
 
 
-def _choose_range(sensor: Sensor, range_g: float | None) -> Range:
-    if range_g is None:
-        return max(sensor.ranges)  # noise hides even the widest range's steps on these chips
+def _named_range(sensor: Sensor, range_g: float) -> Range:
     for choice in sensor.ranges:
         if choice.range_g == range_g:
             return choice

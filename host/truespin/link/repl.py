@@ -7,8 +7,9 @@ import re
 import stat
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
-from mpremote.transport import TransportError
+from mpremote.transport import TransportError, TransportExecError
 from mpremote.transport_serial import SerialTransport
 
 from truespin.errors import BoardError
@@ -16,6 +17,7 @@ from truespin.link.ports import SerialPort
 
 DOWNLOADS = "https://micropython.org/download"
 _PATIENCE_S = 20
+_FLASH_PATIENCE_S = 60  # one write or rename can make the file system erase many blocks
 _CHUNK_BYTES = 1024
 _WINDOWS_DEVICE = "\\\\.\\"  # as in \\.\COM12
 
@@ -46,6 +48,14 @@ class Repl:
                 "getattr(sys.implementation, '_machine', sys.platform))"
             )
         )
+
+    def has_gpio(self, number: int) -> bool:
+        """With no mode given, `Pin` leaves the pin as it is."""
+        try:
+            self._transport.exec(f"import machine\nmachine.Pin({number})")
+        except TransportExecError:
+            return False
+        return True
 
     def space(self) -> tuple[int, int]:
         """The size of a block in bytes, and the number that are free."""
@@ -96,6 +106,8 @@ def open_repl(device: str) -> Iterator[Repl]:
         SerialPort(device).close()  # mpremote hides the cause; opening the port again names it
         raise BoardError(f"Cannot open {device}. Replug the board and try again.") from None
     transport.serial.timeout = _PATIENCE_S  # mpremote's default waits for ever on a dead board
+    # mpremote's file commands give the board 10 s, and take no other limit.
+    transport.exec_raw = partial(transport.exec_raw, timeout=_FLASH_PATIENCE_S)
     try:
         _interrupt(transport, device)
         try:

@@ -10,6 +10,7 @@ from truespin.codes import Code
 from truespin.link.line import BoardInfo
 from truespin.link.messages import WRAP, Edges, Message, Samples, Status
 from truespin.link.plan import Plan
+from truespin.link.ranging import LOOK_S, is_running_down
 from truespin.link.track import Track
 from truespin.measure import Channel, Recording
 from truespin.notice import Notice
@@ -103,6 +104,20 @@ class Stream:
             notices += its_notices
         edges_s = [*takewhile(lambda time_s: time_s >= since_s, reversed(self._edges_s))]
         return Recording(tuple(channels), np.array(edges_s[::-1]), (*notices, *self._notices()))
+
+    def wider_ranges_g(self) -> dict[int, float]:
+        """What each sensor needs whose range is too narrow, by its index. Nothing in a run-down."""
+        needs_g = {
+            index: needed_g
+            for index, track in self._tracks.items()
+            if track.plan.range != max(track.plan.sensor.ranges)
+            and (needed_g := track.needed_range_g()) > track.plan.range.range_g
+        }
+        # At the first look there is nothing to lose yet.
+        under_way = self.time_s - self.start_s > 2 * LOOK_S
+        if needs_g and under_way and is_running_down(np.array(self._edges_s), self.time_s):
+            return {}
+        return needs_g
 
     def health(self) -> Health:
         status = self.status

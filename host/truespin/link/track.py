@@ -1,15 +1,19 @@
 """One sensor's samples as they arrive, and the channels that they make."""
 
 from collections import deque
+from collections.abc import Iterable
 from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from truespin.codes import Code
 from truespin.errors import MeasurementError
+from truespin.link.framing import MISFRAMED, is_misframed
 from truespin.link.messages import WRAP, Samples
 from truespin.link.plan import SensorPlan
+from truespin.link.ranging import LOOK_S, needed_range_g
 from truespin.link.sample_clock import recover_times
 from truespin.measure import Channel
 from truespin.notice import Notice
@@ -72,6 +76,13 @@ class Track:
         while self._blocks and self._blocks[0].stamp_s < time_s - _CLOCK_CONTEXT_S:
             self._blocks.popleft()
 
+    def needed_range_g(self) -> float:
+        """By the latest samples."""
+        since_s = self.last_stamp_s - LOOK_S
+        blocks = [*takewhile(lambda block: block.stamp_s >= since_s, reversed(self._blocks))]
+        counts = self._counts(block.data for block in reversed(blocks))
+        return needed_range_g(counts / self.plan.range.counts_per_g, self.plan.range.range_g)
+
     def channels(self, since_s: float) -> tuple[list[Channel], list[Notice]]:
         earliest_s = since_s - _CLOCK_CONTEXT_S
         blocks = [*takewhile(lambda block: block.stamp_s >= earliest_s, reversed(self._blocks))]
@@ -80,7 +91,7 @@ class Track:
         segments, firsts, made, stamp_s, width_s, data = zip(*reversed(blocks), strict=True)
         sizes = np.array([len(each) for each in data]) // self._sample_bytes
         numbers = np.repeat(firsts - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
-        counts = np.frombuffer(b"".join(data), "<i2").reshape(-1, len(self._axes))
+        counts = self._counts(data)
         pairs = np.diff(stamp_s, prepend=-np.inf) > 0  # a long read repeats its pair in each frame
         times = recover_times(
             numbers,
@@ -112,8 +123,15 @@ class Track:
             )
             for column, axis in enumerate(self._axes)
         ]
+        # A look-alike that seems too fast may be one that puts more in its FIFO than is asked.
+        too_fast = self.plan.sensor.look_alike and 1 / slowness - 1 > RATE_TOLERANCE
+        if too_fast and any(map(is_misframed, channels)):
+            raise MeasurementError(f"Sensor {self.plan.sensor.name}: {MISFRAMED}")
         missing = int((np.rint(np.diff(time_s) / times.period_s) - 1).clip(0).sum())
         return channels, self._notices(missing, len(keep), slowness)
+
+    def _counts(self, blocks: Iterable[bytes]) -> NDArray[np.int16]:
+        return np.frombuffer(b"".join(blocks), "<i2").reshape(-1, len(self._axes))
 
     def _notices(self, missing: int, kept: int, slowness: float) -> list[Notice]:
         sensor, rate_hz = self.plan.sensor, self.plan.rate.rate_hz

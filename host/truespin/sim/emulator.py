@@ -69,7 +69,7 @@ class Emulator:
         }
         self.chips = list(chips.values())
         self.hall = HallSwitch(self._clock, rig, rng)
-        self.link = UartLink(self._clock) if profile.esp32 else SerialLink(self._clock)
+        self.link = UartLink(self._clock) if profile.on_uart else SerialLink(self._clock)
         wiring = {**board_table("pins")[profile.pins], **(wiring or {})}
         for end, chip in chips.items():
             if not wiring[f"{chip.bus}_{end}"]:
@@ -101,7 +101,7 @@ class Emulator:
         """Hand this method to `truespin.link.connect`."""
         if not self._plugged:
             raise BoardError("The simulated board is unplugged. Check the USB cable.")
-        if self.hardware.profile.esp32:
+        if self.hardware.profile.on_uart:
             self.reset()  # through its USB bridge's DTR and RTS lines
         return EmulatedPort(self)
 

@@ -2,6 +2,7 @@
 //
 // The data sheet gives the bandwidth (half the rate) but neither the filter's shape nor its delay.
 // This model makes the host's assumption: second-order Butterworth gain, one sample period late.
+import { Sensor } from './sensor.mjs';
 
 const DEVID = 0x00;
 const BW_RATE = 0x2c;
@@ -28,23 +29,10 @@ const TURN_ON_NS = 1.1e6;
 const MAX_CLOCK_HZ = 5e6;
 const NOISE_G_PER_ROOT_HZ = [290e-6, 290e-6, 430e-6];
 const SUPPLY_GAINS = [265 / 256, 265 / 256, 1]; // at 3.3 V; the nominal scale is for 2.5 V
-const GRAVITY_G = [0, 0, 1];
 
-/** Repeatable Gaussian noise: a Lehmer generator through the Box-Muller transform. */
-function gaussian(seed) {
-  const uniform = () => (seed = (seed * 48271) % 0x7fffffff) / 0x7fffffff;
-  return () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
-}
-
-export class Adxl345 {
-  /** Since measuring last began: every sample made (in counts), and how many were never read. */
-  made = [];
-  lost = 0;
-  violations = new Set();
-
+export class Adxl345 extends Sensor {
   #registers = new Uint8Array(64);
   #fifo = [];
-  #deepest = 0;
   #output = [0, 0, 0];
   #overrun = false;
   #nextSampleNs = Infinity;
@@ -53,18 +41,10 @@ export class Adxl345 {
   #address = 0;
   #dataRead = false;
 
-  /** `vibration` is the 1x of each axis, as [peak in g, lag in degrees]. */
-  constructor(clock, rotor, { clockError, vibration, seed }) {
-    Object.assign(this, { clock, rotor, clockError, vibration, noise: gaussian(seed) });
+  constructor(...rig) {
+    super(...rig);
     this.#registers[DEVID] = 0xe5;
     this.#registers[BW_RATE] = 0x0a;
-  }
-
-  /** The most samples that have waited at once, since the last call. */
-  takeDeepest() {
-    const deepest = this.#deepest;
-    this.#deepest = 0;
-    return deepest;
   }
 
   select() {
@@ -160,20 +140,13 @@ export class Adxl345 {
         this.#overrun = true;
         this.lost++;
       }
-      this.#deepest = Math.max(this.#deepest, this.#fifo.length);
+      this.deepest = Math.max(this.deepest, this.#fifo.length);
     }
   }
 
   #sampleAt(timeNs) {
-    const bandwidthHz = this.#rateHz / 2;
-    const force = this.rotor.shareAt(timeNs) ** 2;
-    const gain = force / Math.sqrt(1 + (this.rotor.hz / bandwidthHz) ** 4);
-    const angle = this.rotor.angleAt(timeNs - 1e9 / this.#rateHz);
-    return this.vibration.map(([peakG, lagDeg], axis) => {
-      const shake = this.rotor.hz ? gain * peakG * Math.cos(angle - (lagDeg * Math.PI) / 180) : 0;
-      const noise = NOISE_G_PER_ROOT_HZ[axis] * Math.sqrt(bandwidthHz) * this.noise();
-      return this.#counts(SUPPLY_GAINS[axis] * (GRAVITY_G[axis] + shake + noise));
-    });
+    const felt = this.feel(timeNs, [this.#rateHz / 2], 1e9 / this.#rateHz, NOISE_G_PER_ROOT_HZ);
+    return felt.map((g, axis) => this.#counts(SUPPLY_GAINS[axis] * g));
   }
 
   #counts(g) {

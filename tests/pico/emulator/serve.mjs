@@ -1,4 +1,4 @@
-// node serve.mjs CACHE RIG_JSON: a Pico with two ADXL345 and a tach, its USB port on loopback TCP.
+// node serve.mjs CACHE RIG_JSON: a Pico with two sensors and a tach, its USB port on loopback TCP.
 //
 // Requests come on standard input and replies go to standard output, one JSON object a line.
 // Time stands still unless a request advances it or lets it run. See ../harness.py.
@@ -7,6 +7,7 @@ import net from 'node:net';
 import readline from 'node:readline';
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { Adxl345 } from './adxl345.mjs';
+import { Icm42688 } from './icm42688.mjs';
 import { Rotor } from './rotor.mjs';
 import { Rp2040 } from './rp2040.mjs';
 import { Rp2350 } from './rp2350.mjs';
@@ -15,17 +16,16 @@ import { rig } from './tools.mjs';
 import { UsbSerial } from './usb.mjs';
 
 const USB_FRAME_NS = 1e6;
+const MODELS = { adxl345: Adxl345, icm42688: Icm42688 };
 
 console.warn = () => {}; // rp2040js, on each access to the absent second core
 
 const chip = rig.chip === 'rp2350' ? new Rp2350() : new Rp2040();
 const usb = new UsbSerial(chip);
 const rotor = new Rotor(chip, rig.tach);
-const sensors = rig.sensors.map(({ spi, ...traits }) => {
-  const sensor = new Adxl345(chip.clock, rotor, traits);
-  wireSpi(chip, spi, sensor);
-  return sensor;
-});
+const make = (Model) => rig.sensors.map((traits) => new Model(chip.clock, rotor, traits));
+let sensors = make(Adxl345);
+rig.sensors.forEach(({ spi }, index) => wireSpi(chip, spi, () => sensors[index]));
 
 let client = null;
 let runningFree = false;
@@ -83,6 +83,9 @@ const requests = {
   run_free({ on }) {
     runningFree = on;
     runFree();
+  },
+  fit({ model }) {
+    sensors = make(MODELS[model]);
   },
   spin: ({ rpm }) => rotor.spin(rpm),
   coast: ({ halving_s }) => rotor.coast(halving_s),

@@ -4,6 +4,7 @@ import { emulator } from './tools.mjs';
 const SPI_FUNCTION = 1;
 const FLOATING = 0xff;
 
+/** `device()` gives the one that is plugged in now. */
 export function wireSpi(chip, [bus, sck, mosi, miso, chipSelect], device) {
   const { gpio } = chip.mcu;
   const controller = chip.mcu.spi[bus];
@@ -12,8 +13,8 @@ export function wireSpi(chip, [bus, sck, mosi, miso, chipSelect], device) {
 
   gpio[chipSelect].addListener((state) => {
     const low = state === emulator.GPIOPinState.Low;
-    if (low && !selected) device.select();
-    if (!low && selected) device.release();
+    if (low && !selected) device().select();
+    if (!low && selected) device().release();
     selected = low;
   });
 
@@ -24,7 +25,7 @@ export function wireSpi(chip, [bus, sck, mosi, miso, chipSelect], device) {
     const polarity = (controller.control0 >> 6) & 1;
     const phase = (controller.control0 >> 7) & 1;
     const clockHz = controller.clockFrequency;
-    reply = selected && routed ? device.exchange(byte, 2 * polarity + phase, clockHz) : FLOATING;
+    reply = selected && routed ? device().exchange(byte, 2 * polarity + phase, clockHz) : FLOATING;
     byteDone.schedule(8e9 / clockHz);
   };
 }

@@ -15,17 +15,18 @@ def emulate(
         str | None,
         typer.Option(metavar="127.0.0.1:PORT", help="Serve on TCP instead of a pseudo-terminal."),
     ] = None,
-    board: Annotated[str, typer.Option(help="pico, pico2, esp32 or esp32-s3.")] = "pico",
+    board: Annotated[str, typer.Option(help="pico, pico2, esp32, esp32-s3, xiao-s3.")] = "pico",
     sensor: Annotated[
         list[str] | None,
         typer.Option(
-            help="adxl345, lsm6ds3, mpu6050 or mpu6500; once for each. Default: two ADXL."
+            help="adxl345, icm42688, lsm6ds3, mpu6050, mpu6500 or mpu6886; once for each. "
+            "Default: two ADXL."
         ),
     ] = None,
     pins: Annotated[
         str | None, typer.Option(metavar="PROFILE", help="As for `truespin install --pins`.")
     ] = None,
-    rpm: Annotated[float, typer.Option(min=60, max=60_000, help="The rotor's speed.")] = 3000,
+    rpm: Annotated[float, typer.Option(min=60, max=120_000, help="The rotor's speed.")] = 3000,
     seed: Annotated[int, typer.Option(min=0, help="Chooses the rotor and its unbalance.")] = 0,
 ) -> None:
     """Run an emulated board, and print a port to open."""

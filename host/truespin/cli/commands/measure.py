@@ -46,7 +46,7 @@ def measure(
         float | None, quantity("--rate", Quantity.FREQUENCY, "Default: the fastest that fits.")
     ] = None,
     range_g: Annotated[
-        float | None, typer.Option("--range", metavar="G", help="Default: the widest.")
+        float | None, typer.Option("--range", metavar="G", help="Default: by the signal.")
     ] = None,
     speed_hz: source.RoughSpeed = None,
     no_tach: Annotated[

@@ -6,6 +6,7 @@ import numpy as np
 
 from truespin.link.board import Board, explain_socket
 from truespin.link.doctor.check import Check
+from truespin.link.framing import MISFRAMED, is_byte_swapped, is_misframed
 from truespin.link.line import BoardInfo
 from truespin.link.messages import Sensor, SensorState
 from truespin.link.plan import SensorPlan, format_clock
@@ -25,7 +26,12 @@ def check_identity(socket: Sensor, sensors_found: int) -> Check:
         return Check(name, "failed", explain_socket(socket))
     found = f"{socket.chip} on {socket.bus}, ID 0x{socket.chip_id:02X}"
     if socket.look_alike:
-        return Check(name, "warning", f"{found}. It should work, but its filter is a guess.")
+        return Check(
+            name,
+            "warning",
+            f"{found}. It is not a chip that truespin knows, so its filter is a guess. Use it only "
+            "if its gravity and rate pass.",
+        )
     return Check(name, "ok", found)
 
 
@@ -62,9 +68,17 @@ def check_samples(board: Board) -> Iterator[Check]:
         zip(board.plan.sensors, health.sensors, strict=True)
     ):
         axes = recording.channels[3 * index : 3 * index + 3]
+        if _is_misread(plan, axes):
+            yield Check(f"Sensor {plan.sensor.name} framing", "failed", MISFRAMED)
+            continue  # and the other checks would only mislead
         yield _gravity(plan, axes)
         yield _noise(plan, axes, turning=len(recording.tach_s) > 1)
         yield _rate(plan, axes[0], its_health)
+
+
+def _is_misread(plan: SensorPlan, axes: tuple[Channel, ...]) -> bool:
+    scales = [plan.range.counts_per_g * gain for gain in plan.sensor.gains]
+    return any(map(is_misframed, axes)) or any(map(is_byte_swapped, axes, scales))
 
 
 def _gravity(plan: SensorPlan, axes: tuple[Channel, ...]) -> Check:
@@ -82,16 +96,17 @@ def _gravity(plan: SensorPlan, axes: tuple[Channel, ...]) -> Check:
         return Check(name, "ok", f"{gravity_g:.2f} g")
     return Check(
         name,
-        "warning",
-        f"{gravity_g:.2f} g instead of 1. Cheap modules can have such an offset, which does no "
-        "harm to balancing; check that the supply is 3.3 V.",
+        "failed",
+        f"{gravity_g:.2f} g instead of 1. Check that the supply is 3.3 V, then turn the sensor "
+        "over and run again. If the figure changes, the chip has an offset, which does no harm to "
+        "balancing. If it stays, its scale is wrong: replace the module.",
     )
 
 
 def _noise(plan: SensorPlan, axes: tuple[Channel, ...], turning: bool) -> Check:
     name = f"Sensor {plan.sensor.name} noise"
     noise_mg = 1000 * max(float(axis.values.std()) for axis in axes)
-    expected_mg = plan.sensor.noise_ug / 1000 * plan.rate.bandwidth_hz**0.5
+    expected_mg = plan.sensor.noise_at(plan.range) / 1000 * plan.rate.bandwidth_hz**0.5
     figures = f"{noise_mg:.1f} mg rms, where the chip's own is about {expected_mg:.1f}"
     if noise_mg <= _NOISE_MARGIN * expected_mg:
         return Check(name, "ok", figures)
@@ -116,6 +131,19 @@ def _rate(plan: SensorPlan, axis: Channel, health: SensorHealth) -> Check:
             "it stopped answering. Check for a loose wire or plug. If it happens only while a "
             f"motor runs, lower the clock with `truespin install --{plan.sensor.bus.lower()}-khz`.",
         )
+    rate_hz = 1 / float(np.median(np.diff(axis.time_s)))
+    error = rate_hz / plan.rate.rate_hz - 1
+    figures = f"{rate_hz:.1f} Hz ({error:+.1%})"
+    if abs(error) > RATE_TOLERANCE:
+        # The first firmware, which reports no clock, sets a true MPU-6500 up wrongly.
+        if not (plan.sensor.clock or plan.sensor.look_alike):
+            return Check(name, "warning", f"{figures}. The old firmware may be the cause.")
+        return Check(
+            name,
+            "failed",
+            f"{figures}, where {plan.rate.rate_hz} Hz was asked. The chip does not obey its "
+            "settings, so its filter and its top speed are not known. Replace the module.",
+        )
     if health.overruns:
         return Check(
             name,
@@ -123,12 +151,4 @@ def _rate(plan: SensorPlan, axis: Channel, health: SensorHealth) -> Check:
             f"the board fell behind it {health.overruns} times. Check that nothing else runs on "
             "the board (boot.py), or choose a lower rate.",
         )
-    rate_hz = 1 / float(np.median(np.diff(axis.time_s)))
-    error = rate_hz / plan.rate.rate_hz - 1
-    figures = f"{rate_hz:.1f} Hz ({error:+.1%}); serves up to {plan.max_rpm:.0f} rpm"
-    if abs(error) <= RATE_TOLERANCE:
-        return Check(name, "ok", figures)
-    # The first firmware, which reports no clock, sets an MPU-6500 up wrongly.
-    cause = f"it may not be a true {plan.sensor.chip}"
-    cause += "" if plan.sensor.clock else ", or the old firmware may be the cause"
-    return Check(name, "warning", f"{figures}. So far off, {cause}.")
+    return Check(name, "ok", f"{figures}; serves up to {plan.max_rpm:.0f} rpm")

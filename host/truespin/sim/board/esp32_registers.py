@@ -18,7 +18,10 @@ _APB_MHZ = 80
 
 
 class Esp32Registers:
-    """Stands for `machine.mem32`. Without `capture_works`, the capture unit never counts."""
+    """Stands for `machine.mem32`. Without `capture_works`, the capture unit never counts.
+
+    Without `has_capture` there is no such unit, and its clock cannot be switched on.
+    """
 
     def __init__(
         self,
@@ -28,12 +31,14 @@ class Esp32Registers:
         hall: HallSwitch,
         tach_gpio: int,
         capture_works: bool,
+        has_capture: bool,
     ) -> None:
         self._at = addresses
         self._clock = clock
         self._link = link
         self._tach_gpio = tach_gpio
         self._capture_works = capture_works
+        self._has_capture = has_capture
         self._words: defaultdict[int, int] = defaultdict(int, {addresses.peripheral_reset: _MCPWM0})
         self._hall = hall
         hall.on_falling.append(self._on_hall_edge)
@@ -50,6 +55,8 @@ class Esp32Registers:
         before = self._words[address]
         if 0 <= offset <= _CLEAR and not self._powered():
             return
+        if address == self._at.peripheral_clock and not self._has_capture:
+            value &= ~_MCPWM0
         self._words[address] = value & 0xFFFFFFFF
         if address == _CLASSIC_UART + _UART_CLKDIV:
             on_apb = self._words[_CLASSIC_UART + _UART_CONF0] >> 27 & 1
@@ -70,7 +77,8 @@ class Esp32Registers:
         system = [self._at.peripheral_clock, self._at.peripheral_reset, self._at.capture_selector]
         if self._at.uart == _CLASSIC_UART:
             system += [_CLASSIC_UART + _UART_CLKDIV, _CLASSIC_UART + _UART_CONF0]
-        if address % 4 or not (address in system or _TIMER <= address - self._at.mcpwm <= _CLEAR):
+        in_capture = self._has_capture and _TIMER <= address - self._at.mcpwm <= _CLEAR
+        if address % 4 or not (address in system or in_capture):
             raise DriverError(f"nothing that the firmware needs is at {address:#x}")
 
     def _powered(self) -> bool:

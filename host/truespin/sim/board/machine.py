@@ -37,6 +37,7 @@ class Hardware:
     link: SerialLink
     random: random.Random
     capture_works: bool = True
+    has_capture: bool = True
     irq_tail: float = 0.0
     driven: set[int] = field(default_factory=set)
 
@@ -190,14 +191,16 @@ class Machine:
         hardware.driven.clear()
         self._interrupt_pending = False
         self.registers: Esp32Registers | None = None
-        if hardware.profile.esp32 and isinstance(hardware.link, UartLink):
+        if hardware.profile.esp32:
+            link = hardware.link
             self.registers = Esp32Registers(
                 hardware.profile.esp32,
                 hardware.clock,
-                hardware.link,
+                link if isinstance(link, UartLink) else UartLink(hardware.clock),
                 hardware.hall,
                 hardware.wiring["tach"],
                 hardware.capture_works,
+                hardware.has_capture,
             )
         hardware.hall.on_falling.append(self._on_tach_edge)
 

@@ -4,7 +4,7 @@ The Pico's call times are near those of real MicroPython on an emulated RP2040. 
 estimates: nobody has measured them for this firmware.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,11 @@ class Profile:
     write_us_per_byte: float
     boot_text: bytes = b""
     esp32: Esp32Addresses | None = None
+    usb_only: bool = False
+
+    @property
+    def on_uart(self) -> bool:
+        return self.esp32 is not None and not self.usb_only
 
 
 _ESP_BOOT = (
@@ -58,3 +63,7 @@ PROFILES = {
         Esp32Addresses(0x60000000, 0x600C0018, 0x600C0020, 0x600043EC, 0x6001E000),
     ),
 }
+# With its own build of MicroPython, which leaves UART0 alone.
+PROFILES["xiao-s3"] = replace(
+    PROFILES["esp32-s3"], machine="Seeed XIAO ESP32S3 with ESP32-S3", boot_text=b"", usb_only=True
+)

@@ -126,6 +126,9 @@ class Chip:
     def _to_counts(self, acceleration_g: Floats) -> Floats:
         raise NotImplementedError
 
+    def _noise_density_ug(self) -> Floats:
+        return np.array(self.noise_ug, dtype=float)
+
     def _halt(self) -> None:
         self._next_us = math.inf
 
@@ -142,7 +145,7 @@ class Chip:
         count = max(8, round(_BLOCK_S * self._rate_hz))
         times_us = after_us + np.arange(1, count + 1) * 1e6 / (self._rate_hz * (1 + drift))
         felt = self._feel(times_us * 1e-6 - self._delay_s, self._bandwidth_hz) + self.offset_g
-        noise_g = np.array(self.noise_ug) * 1e-6 * math.sqrt(self._bandwidth_hz)
+        noise_g = self._noise_density_ug() * 1e-6 * math.sqrt(self._bandwidth_hz)
         felt += noise_g * self._rng.standard_normal(felt.shape)
         self._block = self._to_counts(felt).astype(self.sample_type).tobytes()
         self._times_us: list[float] = times_us.tolist()

@@ -10,6 +10,7 @@ _FIFO_STATUS1, _FIFO_DATA_OUT = 0x3A, 0x3E
 _FIFO_BYTES = 4096
 _RESET_US = 50
 _MG_PER_COUNT = (0.061, 0.488, 0.122, 0.244)
+_NOISE_FACTORS = (1, 130 / 90, 1, 1)  # unconfirmed; ST's parts are noisier at 16 g
 
 
 class Lsm6ds3(Chip):
@@ -77,6 +78,9 @@ class Lsm6ds3(Chip):
             self._drop(len(self._fifo) - _FIFO_BYTES)
             self._overrun = True
             self.samples_lost += 1
+
+    def _noise_density_ug(self) -> Floats:
+        return super()._noise_density_ug() * _NOISE_FACTORS[self.registers[_CTRL1_XL] >> 2 & 0x03]
 
     def _to_counts(self, acceleration_g: Floats) -> Floats:
         step_g = _MG_PER_COUNT[self.registers[_CTRL1_XL] >> 2 & 0x03] / 1000

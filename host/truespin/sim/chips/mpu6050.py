@@ -1,4 +1,4 @@
-"""The MPU-6050, the MPU-6500 and a clone, from InvenSense's register maps."""
+"""The MPU-6050, the MPU-6500, the MPU-6886 and a clone, from InvenSense's register maps."""
 
 import numpy as np
 
@@ -9,6 +9,7 @@ _SMPLRT_DIV, _CONFIG, _ACCEL_CONFIG, _ACCEL_CONFIG2, _FIFO_EN = 0x19, 0x1A, 0x1C
 _INT_STATUS, _USER_CTRL, _PWR_MGMT_1, _PWR_MGMT_2 = 0x3A, 0x6A, 0x6B, 0x6C
 _FIFO_COUNT, _FIFO_R_W, _WHO_AM_I = 0x72, 0x74, 0x75
 _SET_THE_PACE = (_SMPLRT_DIV, _CONFIG, _ACCEL_CONFIG, _ACCEL_CONFIG2, _PWR_MGMT_1, _PWR_MGMT_2)
+_TEMPERATURE = (1634).to_bytes(2, "big")  # 30 °C, at 326.8 counts a degree from 25
 _RESET_US = 50_000  # it ignores writes for part of the 100 ms that drivers must wait
 
 
@@ -97,6 +98,17 @@ class Mpu6500(Mpu6050):
         return gyro_hz, 420, 1.38e-3
 
 
+class Mpu6886(Mpu6500):
+    """DS-000193: FIFO_EN's bit 3 writes the temperature after each sample."""
+
+    noise_ug = (100.0, 100.0, 100.0)
+    chip_id = 0x19
+    fifo_bytes = 1024
+
+    def _push(self, sample: bytes) -> None:
+        super()._push(sample + _TEMPERATURE)
+
+
 class MpuClone(Mpu6500):
     """Answers with an odd ID, and runs at 1 kHz whatever it is asked."""
 
@@ -106,4 +118,4 @@ class MpuClone(Mpu6500):
         return 1000, 420, 1.38e-3
 
 
-MODELS = {"mpu6050": Mpu6050, "mpu6500": Mpu6500, "mpu-clone": MpuClone}
+MODELS = {"mpu6050": Mpu6050, "mpu6500": Mpu6500, "mpu6886": Mpu6886, "mpu-clone": MpuClone}
