@@ -163,7 +163,8 @@ def test_a_whole_job_is_done_from_coast_downs(pico):
     pico.shake(1)
     assert all(run.curve for run in job.runs)
     assert job.outcome.verdict == "pass"
-    assert abs(left_kg_m) < job.tolerance.unbalance_kg_m
+    # Not the last run's unbalance, which may include a test weight.
+    assert abs(hidden_kg_m + unbalances(job.on_rotor, 1)[0]) < job.tolerance.unbalance_kg_m
 
 
 def test_phase_repeats_within_a_degree_at_30000_rpm(pico):
