@@ -114,7 +114,7 @@ def row(name: str, results: list[tuple[Fault | None, Result]]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--jobs", type=int, default=16)
-    parser.add_argument("--first-seed", type=int, default=91_000)
+    parser.add_argument("--first-seed", type=int, default=92_000)
     parser.add_argument("--tables", nargs="*", default=["seen", "unseen", "sound"])
     parser.add_argument("--rows", nargs="*", default=[], help="Words of the rows' names.")
     parser.add_argument("--axes", default="xyz", help="Those that the recordings hold.")

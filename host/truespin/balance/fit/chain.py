@@ -87,18 +87,25 @@ def _harmonics(pair: SensorPair, gain: Complexes | float, spread: float = 0.0) -
     power = np.abs(gain) ** 2
     own = power * (_SCATTER**2 + (3 * pair.speed_gap) ** 2) + spread**2
     leaked = (power + spread**2) * (_LEAK * pair.swing) ** 2
-    variance = pair.noise + own * abs(pair.before) ** 2 + leaked
-    return np.asarray(-(abs(pair.after - gain * pair.before) ** 2) / variance - np.log(variance))
+    variance, miss = pair.noise + own * abs(pair.before) ** 2, abs(pair.after - gain * pair.before)
+    return _either(*(-(miss**2) / each - np.log(each) for each in (variance, variance + leaked)))
+
+
+def _either(first: Floats, second: Floats) -> Floats:
+    """An even mixture. A leak, for one, reaches some axes and orders but not others."""
+    return np.asarray(np.logaddexp(first, second) - math.log(2))
 
 
 def _gravity(pair: SensorPair, stayed: float) -> Floats:
     """A rub or clipping rectifies the 1x, and so shifts the mean."""
-    rectified = _LEAK * pair.swing
+
+    def given(rms: float) -> Floats:
+        rectified = _normal(pair.tilt_g, np.hypot(rms, _LEAK * pair.swing))
+        return np.asarray(_either(_normal(pair.tilt_g, rms), rectified).sum(axis=1))
+
     still, moved = (
-        _mixture(
-            [(p, _normal(pair.tilt_g, np.hypot(rms, rectified)).sum(axis=1)) for rms, p in its]
-        )
-        for its in (prior.STILL_G.items(), prior.MOVED_G.items())
+        _mixture([(p, given(rms)) for rms, p in sizes.items()])
+        for sizes in (prior.STILL_G, prior.MOVED_G)
     )
     return still if stayed == 1 else _mixture([(stayed, still), (1 - stayed, moved)])
 
@@ -133,7 +140,7 @@ def _of_sensor(pair: SensorPair, kind: Kind) -> Floats:
             weaker = [(0.1, harmonics(gain, 0.1) + held) for gain in (0.25, 0.5)]
             return _mixture([(0.8, hanging), *weaker])
         case Kind.TURNED:
-            flipped = np.logaddexp(_harmonics(pair, 1.0), _harmonics(pair, -1.0)) - math.log(2)
+            flipped = _either(_harmonics(pair, 1.0), _harmonics(pair, -1.0))
             over = flipped.sum(axis=1) + _gravity(pair, 0.4)
             askew = harmonics(0.7, 0.6) + _gravity(pair, 0.1)
             return np.asarray(_mixture([(0.5, over), (0.5, askew)]) + _floor(pair))
