@@ -26,7 +26,7 @@ With no board, try `truespin demo`.
 
 # A command that is in none of these is listed last.
 _SECTIONS = {
-    "Start here": ("demo", "install", "doctor", "check", "open", "diagnose"),
+    "Start here": ("demo", "install", "doctor", "check", "open", "serve", "diagnose"),
     "Balance from the command line": ("job", "solve", "weights", "report", "letterhead", "prove"),
     "Measure": ("measure", "analyze", "spectrum", "sweep"),
     "Judge and plan": ("tolerance", "limits", "rotor", "flexible"),

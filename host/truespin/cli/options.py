@@ -16,6 +16,9 @@ Port = Annotated[
         "--port", metavar="PORT", help="A device, a pyserial URL or 'sim'. Default: search."
     ),
 ]
+Lan = Annotated[
+    bool, typer.Option("--lan", help="Let a phone on this network join the page, by a QR code.")
+]
 Sheet = Annotated[
     str | None,
     typer.Option(

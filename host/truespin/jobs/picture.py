@@ -13,6 +13,7 @@ from truespin.jobs.methods.registry import method_of
 from truespin.jobs.model.setup import Setup
 from truespin.jobs.model.weights import Weight, in_plane
 from truespin.jobs.wording import Wording, came_from
+from truespin.words import sentence_case
 
 Role = Literal["take-off", "put-on", "keep", "note"]
 _SYMBOLS = {"take-off": "×", "keep": "■"}
@@ -41,10 +42,16 @@ class Spot:
 
 @dataclass(frozen=True)
 class Caption:
-    """One entry of the legend, as phrases that a line may break between."""
+    """One entry of the legend, as phrases that a line may break between.
+
+    For large type, a weight also has a `verb`, a `figure` (`Hole 7 · 1.8 g`) and an `aside`.
+    """
 
     role: Role
     phrases: tuple[str, ...]
+    verb: str = ""
+    figure: str = ""
+    aside: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,18 +121,21 @@ def _legend(words: Wording, index: int, roles: dict[Role, Sequence[Weight]]) -> 
         weight, method = alike[0], method_of(setup, alike[0])
         first, *others = [f"{words.spot(each)}," for each in alike[:-1]] + [words.spot(alike[-1])]
         phrases = [lead, *method.caption(alike), f"at {first}", *others]
+        figure = f"{' '.join([first, *others])} · {' '.join(method.caption(alike))}"
         if method.moves and role == "put-on":
             phrases = [lead, f"to {first}"]
             if len(sliding) == len(put_on):
                 old = came_from(sliding, put_on)[put_on.index(weight)]
                 phrases.insert(1, f"from {words.spot(old)}")
+            figure = " ".join(phrases[1:])
+        said = len(phrases)
         if words.on_hub(weight):
             phrases.append("on the hub")
         elif words.needs_radius(weight):
             phrases.append(f"radius {words.length(weight.radius_m)}")
         elif role == "put-on" and len(alike) == 1 and words.distances(alike):
             phrases.append(f"({words.length(round(words.arc_m(weight), 3))} round)")
-        return Caption(role, tuple(phrases))
+        return Caption(role, tuple(phrases), lead, sentence_case(figure), " ".join(phrases[said:]))
 
     for alike in words.grouped(each for each in roles["take-off"] if each not in sliding):
         yield caption("take-off", f"{_SYMBOLS['take-off']} take off", alike)

@@ -100,7 +100,7 @@ def _of_step(job: Job, simulated: bool) -> Iterator[Command]:
     yield Command("set-up", "Set-up", change, setup_forms.details_questions)
 
 
-def _of_run(run: JobRun) -> Iterator[Command]:
+def of_run(run: JobRun) -> Iterator[Command]:
     number = run.number
     yield _edit(run, f"edit-{number}", f"Edit {run.title}")
     yield _plain(f"redo-{number}", f"Measure {run.title} again", lambda job: job.redo(number))
@@ -114,7 +114,7 @@ def _of_run(run: JobRun) -> Iterator[Command]:
 
 def commands(job: Job, *, simulated: bool = False) -> dict[str, Command]:
     """`simulated` says that a simulated rotor is waiting."""
-    of_runs = (command for run in job.runs for command in _of_run(run))
+    of_runs = (command for run in job.runs for command in of_run(run))
     return {each.id: each for each in (*_of_step(job, simulated), *of_runs, *choices(job))}
 
 

@@ -1,6 +1,6 @@
 """A form is a list of questions, and its answers are text until they are parsed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from truespin.jobs.model.field import Answers
@@ -18,3 +18,9 @@ class Question:
     options: tuple[str, ...] = ()
     unit: Callable[[Answers], str] = lambda _: ""
     asked: Callable[[Answers], bool] = lambda _: True
+
+
+def answers_from(questions: Sequence[Question], typed: Answers) -> dict[str, str]:
+    """What was typed into a question that is no longer asked does not count."""
+    every = {each.key: typed.get(each.key, each.default) for each in questions}
+    return every | {each.key: each.default for each in questions if not each.asked(every)}

@@ -76,7 +76,7 @@ def new_job(preset: Preset, answers: Answers, like: StoredCalibration | None = N
     job = Job.set_up(preset, given, like=like)
     if not answers["turning"]:
         seen_from = job.setup.seen_from
-        raise AnswerError("turning", f"Which way does it turn, seen from {seen_from}? Use ← or →.")
+        raise AnswerError("turning", f"Which way does it turn, seen from {seen_from}?")
     return job
 
 

@@ -25,13 +25,14 @@ class Confirmation:
 
 @dataclass(frozen=True)
 class Status:
-    """`command` is the id behind the `button`, if there is one."""
+    """`command` is the id behind the `button`, if there is one. `shout` is for the largest type."""
 
     text: str = ""
     tone: Tone = Tone.QUIET
     progress: float | None = None
     button: str = ""
     command: str = ""
+    shout: str = ""
 
 
 def confirmation(command: str, job: Job, snapshot: Snapshot | None) -> Confirmation | None:
@@ -63,11 +64,11 @@ def status_of(job: Job, snapshot: Snapshot | None, motor_on: bool | None, vouche
     elif motor_on and action is Action.FIT:
         status = replace(_motion(snapshot), button="Switch off", command="motor")
     elif action is Action.FIT:
-        status = replace(_motion(snapshot), button="That is done", command="fit")
+        status = replace(_motion(snapshot), button="Done as drawn", command="fit")
     else:
         status = _motion(snapshot) if turning else Status()
     if snapshot and snapshot.alarm:
-        return replace(status, text=f"✗ {snapshot.alarm}", tone=Tone.ALARM)
+        return replace(status, text=f"✗ {snapshot.alarm}", tone=Tone.ALARM, shout="SWITCH OFF")
     return status
 
 
@@ -78,7 +79,7 @@ def _motion(snapshot: Snapshot | None) -> Status:
     if snapshot is None or snapshot.link is not LinkState.STREAMING:
         return Status("No board: look for yourself whether it turns.")
     if snapshot.turning:
-        return Status("! STILL TURNING. Keep your hands clear.", Tone.ALARM)
+        return Status("! STILL TURNING. Keep your hands clear.", Tone.ALARM, shout="STILL TURNING")
     return Status("Trust your eyes: a dead tach also reads no motion.")
 
 

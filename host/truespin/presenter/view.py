@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from truespin.jobs import Action, Job, JobRun, Outcome, RunKind, StepKind, Wording
 from truespin.jobs.picture import Picture, picture_of
-from truespin.presenter.commands import choices, commands
+from truespin.presenter.commands import choices, commands, of_run
 from truespin.standards import Verdict
 
 
@@ -34,6 +34,7 @@ class RunView:
     notes: tuple[str, ...]
     weights: tuple[str, ...]
     readings: tuple[str, ...]
+    commands: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,8 @@ class VerdictView:
     """`notes` are pairs of a verdict, if the note has one, and its text."""
 
     verdict: Verdict
-    banner: str
+    word: str
+    grade: str
     gauges: tuple[Gauge, ...]
     notes: tuple[tuple[Verdict | None, str], ...]
 
@@ -163,7 +165,8 @@ def _run(words: Wording, run: JobRun) -> RunView:
     notes = [*(["typed"] if run.typed else []), *(f"! {each.code}" for each in run.warnings)]
     readings = tuple(f"{each.name}: {words.reading(each)}" for each in run.readings)
     rpm, weights = f"{run.rpm:.0f}" if run.rpm else "", tuple(map(words.weight, run.weights))
-    return RunView(run.number, run.kind, run.dropped, rpm, tuple(notes), weights, readings)
+    ids = tuple(command.id for command in of_run(run))
+    return RunView(run.number, run.kind, run.dropped, rpm, tuple(notes), weights, readings, ids)
 
 
 def _verdict(job: Job, outcome: Outcome) -> VerdictView:
@@ -192,5 +195,5 @@ def _verdict(job: Job, outcome: Outcome) -> VerdictView:
     met = outcome.balance.grade_achieved if outcome.ending and not outcome.doubts else None
     instead = f"  ·  it meets G{met:g}" if met and met > grade else ""
     instead += "  ·  not proved" if outcome.proof and not outcome.proved else ""
-    banner = f"{outcome.label.upper()}  ·  grade G{grade:g}{instead}"
-    return VerdictView(outcome.verdict, banner, tuple(gauges), tuple(notes))
+    word, graded = outcome.label.upper(), f"grade G{grade:g}{instead}"
+    return VerdictView(outcome.verdict, word, graded, tuple(gauges), tuple(notes))

@@ -8,13 +8,26 @@ from threading import Lock
 from truespin.bench.bench import Bench
 from truespin.demo import DemoRotor, demo_setup, is_demo
 from truespin.errors import InputError
-from truespin.jobs import Job, JobFolder, Setup, StorageError, find_job, new_job_path
+from truespin.jobs import (
+    PRESETS,
+    Job,
+    JobFolder,
+    Preset,
+    Setup,
+    StorageError,
+    find_job,
+    new_job_path,
+)
 from truespin.jobs.store.home import demos_folder, new_demo_path
 from truespin.link import PortOpener, connect
 from truespin.presenter.presenter import Presenter
 from truespin.presenter.station import Station
 
 SIMULATOR = "sim"
+WELCOME = (
+    "You run the machine a few times, with a small weight in the place that is shown. truespin "
+    "then tells you what to fit where, and checks the result."
+)
 
 
 def _demo_path() -> Path:
@@ -37,6 +50,11 @@ class Workshop:
         """Set when the command line names a job that is yet to be made."""
         self._new_job_path: Path | None = None
         self._port_turn = Lock()
+
+    @property
+    def presets(self) -> list[Preset]:
+        """The kinds of rotor that a new job may be."""
+        return list(PRESETS.values())
 
     def find_board(self) -> str:
         if self.port == SIMULATOR:

@@ -4,8 +4,9 @@ from typing import Annotated
 
 import typer
 
-from truespin.cli.options import Json
+from truespin.cli.options import Json, Lan
 from truespin.cli.output import print_json, say
+from truespin.errors import InputError
 from truespin.words import choose
 
 app = typer.Typer()
@@ -16,6 +17,8 @@ def demo(
     headless: Annotated[
         bool, typer.Option("--headless", help="Do the job unattended and print its story.")
     ] = False,
+    web: Annotated[bool, typer.Option("--web", help="Do the job in a browser.")] = False,
+    lan: Lan = False,
     planes: Annotated[int, typer.Option(min=1, max=2, help="Correction planes.")] = 2,
     seed: Annotated[int, typer.Option(min=0, help="Chooses the hidden unbalance.")] = 0,
     fault: Annotated[
@@ -38,6 +41,15 @@ def demo(
 
     faults = [choose(Fault, name, "fault") for name in fault or ()]
     setup = demo_setup(planes, seed, faults=faults, coast=coast, preset=preset)
+    if web or lan:
+        if headless or as_json:
+            raise InputError("The page needs someone at it. Leave out --headless and --json.")
+        from truespin.presenter.workshop import SIMULATOR, Workshop
+        from truespin.web import serve
+
+        workshop = Workshop(SIMULATOR)
+        serve(workshop, lambda: workshop.demo(planes, setup=setup), lan=lan)
+        return
     if not (headless or as_json):
         from truespin.tui import run_demo
 

@@ -1,7 +1,6 @@
 """The averaged revolution, the spectrum and the Bode plot."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from textual.app import ComposeResult
@@ -11,16 +10,12 @@ from truespin.arrays import Floats
 from truespin.bench.snapshot import Snapshot
 from truespin.errors import MeasurementError
 from truespin.jobs import Job
-from truespin.measure import Reading, Recording, Spectrum, Sweep, spectrum, sweep
-from truespin.tui.pages.page import StudyPage, T, by_axis
+from truespin.measure import Reading, Recording, Spectrum, Sweep, sweep
+from truespin.presenter.live import SPECTRUM_ADVICE, by_axis, spectra, tallest_peaks
+from truespin.tui.pages.page import StudyPage, T
 from truespin.tui.text import Text
 from truespin.tui.widgets.chart import Axis, Chart
-from truespin.vectors import format_amount
 
-_SPECTRUM_S = 4.0
-_SPECTRUM_POINTS = 300
-_SPECTRUM_ORDERS = 10.5
-_PEAKS_NAMED = 3
 _STANDSTILL_S = 1.0
 _QUARTERS = (0, 90, 180, 270, 360)
 
@@ -69,36 +64,15 @@ class WavePage(ChartPage[Reading]):
             chart.show(title, degrees, turn, across=Axis(0, 360, _QUARTERS), up=Axis(-top, top))
 
 
-def _thinned(full: Spectrum) -> Spectrum:
-    """As many points as a terminal can show, each the tallest of those that it stands for."""
-    top_hz = _SPECTRUM_ORDERS * full.rpm / 60 if full.rpm else np.inf
-    count = int(np.searchsorted(full.frequency_hz, top_hz))
-    starts = np.arange(0, count, max(1, count // _SPECTRUM_POINTS))
-    amplitude = np.maximum.reduceat(full.amplitude[:count], starts)
-    return replace(full, frequency_hz=full.frequency_hz[starts], amplitude=amplitude)
-
-
-def _tallest(lines: Spectrum) -> str:
-    peaks = (
-        f"{format_amount(peak.amplitude, 2)} at {peak.label or f'{peak.frequency_hz:.0f} Hz'}"
-        for peak in lines.peaks[:_PEAKS_NAMED]
-    )
-    return f"{lines.name}: {'  ·  '.join(peaks) or 'no line stands out'}"
-
-
 class SpectrumPage(ChartPage[list[Spectrum]]):
     every_s = 2.0  # as often as the bench renews its recording
 
     def study(self, job: Job, snapshot: Snapshot, recording: Recording) -> list[Spectrum]:
-        steady_s = snapshot.reading.duration_s if snapshot.reading else 1.0
-        recent = recording.between(recording.end_s - min(_SPECTRUM_S, max(1.0, steady_s)))
-        channels = sorted(recent.channels, key=lambda channel: by_axis(channel.name))
-        return [_thinned(spectrum(channel, rpm=snapshot.rpm or None)) for channel in channels]
+        return spectra(recording, snapshot.reading, snapshot.rpm)
 
     def draw_result(self, result: list[Spectrum] | None, problem: str) -> None:
         shown = self.in_view(result if result and not problem else [])
-        advice = "Unbalance is the 1x line. Balancing will not lower the others."
-        note = problem or "\n".join([*map(_tallest, shown), advice])
+        note = problem or "\n".join([*map(tallest_peaks, shown), SPECTRUM_ADVICE])
         for chart, lines in zip(self.make_room(len(shown), note), shown, strict=True):
             title = f"{lines.name}: {lines.unit} peak, by Hz"
             hz, sizes = lines.frequency_hz, lines.amplitude

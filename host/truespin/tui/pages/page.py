@@ -57,11 +57,6 @@ class Page(Container):
         return items[first : first + at_once]
 
 
-def by_axis(name: str) -> list[str]:
-    """A sort key that sets 'A x' beside 'B x'."""
-    return name.split()[::-1]
-
-
 class StudyPage(Page, Generic[T]):
     """A page whose content takes real maths, which is done in a thread every `every_s`."""
 

@@ -88,7 +88,7 @@ class VerdictPage(Page):
             return
         banner = self.query_one("#banner", Text)
         banner.set_classes(shown.verdict.value)
-        banner.show(f"{_LOOKS[shown.verdict][0]}  {shown.banner}")
+        banner.show(f"{_LOOKS[shown.verdict][0]}  {shown.word}  ·  {shown.grade}")
 
         planes, figures = [gauge for gauge in shown.gauges if gauge.amount], self.query(Figure)
         for index, figure in enumerate(figures):

@@ -15,7 +15,7 @@ from textual.widgets.input import Selection
 
 from truespin.errors import TruespinError
 from truespin.jobs.model.field import AnswerError, Answers
-from truespin.presenter.question import Question
+from truespin.presenter.question import Question, answers_from
 from truespin.tui.lifetime import still_there
 from truespin.tui.text import Text, plain
 from truespin.tui.theme import ACCENT, BAD, MUTED
@@ -101,8 +101,7 @@ class FormScreen(ModalScreen[bool]):
     @property
     def answers(self) -> Answers:
         typed = {row.question.key: row.field.value for row in self._rows}
-        unasked = [row.question for row in self._rows if not row.question.asked(typed)]
-        return typed | {question.key: question.default for question in unasked}
+        return answers_from([row.question for row in self._rows], typed)
 
     def on_mount(self) -> None:
         self._follow_answers()

@@ -1,9 +1,10 @@
 """A sensor's 1x as a point: its distance out is the amplitude, and its bearing the lag."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from truespin.jobs.picture import bearing_deg, dial_point
+from truespin.presenter.live import Vectors
 from truespin.tui.theme import ACCENT, FAINT, INK, MUTED, WEIGHT
 from truespin.tui.widgets.dial import Dial
 from truespin.vectors import angle_deg
@@ -17,18 +18,6 @@ def round_scale(largest: float) -> float:
         return 1.0
     decade = 10.0 ** math.floor(math.log10(largest))
     return next((step for step in _ROUND_SCALES if step * decade >= largest), 10) * decade
-
-
-@dataclass(frozen=True, kw_only=True)
-class Vectors:
-    """`earlier` pairs a run's number with its reading. Lag runs against rotation, as weights do."""
-
-    live: complex | None = None
-    u95: float = 0.0
-    has_phase: bool = True
-    earlier: tuple[tuple[int, complex], ...] = ()
-    unit: str = ""
-    clockwise: bool = True
 
 
 class PolarPlot(Dial):
