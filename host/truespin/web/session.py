@@ -38,6 +38,7 @@ class Session:
         self.presenter: Presenter | None = None
         self._turn, self._stopping = Lock(), Event()
         self._form_open_until_s = 0.0
+        self._visit = self._failure = self._refusal = ""
         self._thread = Thread(target=self._run, name="session", daemon=True)
         self._enter(first)
 

@@ -35,23 +35,16 @@ function task({ role, phrases, verb, figure, aside }) {
   );
 }
 
-/** @param {View} view @param {Picture} picture */
-function fitting(view, picture) {
+/** @param {Picture} picture @param {Element} notes */
+function fitting(picture, notes) {
   const crowded = picture.legend.filter((each) => each.role === "put-on").length > 1;
   const tasks = html(
     "div",
     { class: crowded ? "tasks crowded" : "tasks" },
+    html("h1", {}, picture.plane),
     ...picture.legend.map(task),
   );
-  return [
-    html("p", { class: "first" }, view.brief[0]),
-    html(
-      "section",
-      { class: "work" },
-      html("div", {}, html("h1", {}, picture.plane), tasks),
-      rotor(picture),
-    ),
-  ];
+  return html("section", { class: "work" }, tasks, rotor(picture), notes);
 }
 
 /** @param {Warning} warning */
