@@ -17,6 +17,7 @@ from truespin.jobs.flow.reach import LONGEST_RUN_S, needed_u95_g, run_s
 from truespin.jobs.flow.step import Step
 from truespin.jobs.model.setup import Setup
 from truespin.link import Board, BoardInfo, PortOpener, connect
+from truespin.link.phone import Phone
 from truespin.link.plan import BAUDS, make_plan
 from truespin.measure import (
     Reading,
@@ -30,6 +31,9 @@ from truespin.measure import (
 )
 from truespin.measure.coasting import coast
 from truespin.notice import Notice
+from truespin.phones import is_phone
+
+Source = Board | Phone
 
 _RESTART = "Switch off and let it stop, then start it again: a repeat needs a new start."
 _KEEP_S = 40.0
@@ -76,13 +80,15 @@ class Bench:
     ) -> None:
         if not tach and rpm is None:
             raise InputError("With no tach, give the rotor's speed: within 10 % is enough.")
+        self.reads_phone = is_phone(port)
+        axes = "xyz" if self.reads_phone else axes  # it may lie any way up
         self._port, self._axes, self._rpm, self._tach = port, axes, rpm, tach
         self._rate_hz, self._range_g = rate_hz, range_g
         self._rules = rules or SettlingRules()
         self._retry_s = retry_s
         self._coast = self._several_speeds = self._every_axis = False
         self._awaited: tuple[Capture, CoastWatch] | None = None  # a steady run, and its run-down
-        self._board: Board | None = None
+        self._board: Source | None = None
         self._arming: _Arming | None = None
         self._failed = False
         self._captured_rpm = 0.0  # until the rotor has slowed down since
@@ -128,6 +134,8 @@ class Bench:
 
         A job's `step` adds its alarm, its band of speeds, and a wait for a new start.
         """
+        if rpm and not self._tach:  # the job's speed may have changed, and the alarm looks there
+            self._rpm = rpm
         rules = replace(self._rules, target_tolerance=tolerance)
         only_coast = self._coast or bool(step and step.coast)
         watch = CoastWatch(
@@ -242,8 +250,10 @@ class Bench:
         lamps = Lamps(link=True, sensors=True)
         return Snapshot(LinkState.STREAMING, "Connected.", name, self._earlier_s, lamps)
 
-    def _axes_to_stream(self, board: Board) -> str:
+    def _axes_to_stream(self, board: Source) -> str:
         """All three, unless that would cost samples."""
+        if isinstance(board, Phone):
+            return self._axes
         baud = BAUDS[-1] if board.info.baud else 0
         plans = (
             make_plan(board.info.sensors, baud, axes, self._rate_hz, self._range_g)
@@ -257,16 +267,18 @@ class Bench:
         names = (each.name for each in recording.channels)
         return recording.only([name for name in names if name[-1] in self._axes.lower()])
 
-    def _captured(self, board: Board, reading: Reading, recording: Recording) -> Capture:
+    def _captured(self, board: Source, reading: Reading, recording: Recording) -> Capture:
         return Capture(reading, recording, self._sensors(board), board.port_name == "sim")
 
-    def _sensors(self, board: Board) -> str:
+    def _sensors(self, board: Source) -> str:
+        if isinstance(board, Phone):
+            return f"phyphox at {board.rate_hz:.0f} Hz, axes xyz"
         plans = board.plan.sensors if board.plan else ()
         chips = (f"{p.sensor.name} {p.sensor.chip} {p.rate.rate_hz} Hz" for p in plans)
         axes = "".join(axis for axis in "xyz" if axis in self._axes.lower())
         return f"{', '.join(chips)}, axes {axes}"
 
-    def _stream(self, board: Board, snapshot: Snapshot) -> Snapshot:
+    def _stream(self, board: Source, snapshot: Snapshot) -> Snapshot:
         arming = self._arming
         board.poll()
         now_s = board.time_s
@@ -296,7 +308,7 @@ class Bench:
             lamps = _lamps(board, None)
             return replace(snapshot, message=str(error), lamps=lamps, reading=None, settling=None)
 
-    def _follow_down(self, board: Board) -> Capture | None:
+    def _follow_down(self, board: Source) -> Capture | None:
         if self._awaited is None:
             return None
         run, watch = self._awaited
@@ -306,7 +318,7 @@ class Bench:
         self._awaited, whole = None, self._read(board.recording(seen.since_s))
         return replace(run, run_down=whole) if coast(whole) else None
 
-    def _watch(self, board: Board, snapshot: Snapshot, arming: _Arming) -> Snapshot:
+    def _watch(self, board: Source, snapshot: Snapshot, arming: _Arming) -> Snapshot:
         """What cannot wait for a reading to settle: a run that is too rough, and a coast-down."""
         every = board.recording(board.time_s - _LIVE_S)
         latest = self._read(every)
@@ -329,7 +341,7 @@ class Bench:
         shown = arming.only_coast or (seen.progress or 0) > _PLAINLY_COASTING
         return replace(snapshot, coasting=seen if shown else None)
 
-    def _look(self, board: Board, snapshot: Snapshot, arming: _Arming | None) -> Snapshot:
+    def _look(self, board: Source, snapshot: Snapshot, arming: _Arming | None) -> Snapshot:
         now_s, rules = board.time_s, arming.rules if arming else self._rules
         live_s = max(_LIVE_S, 1.2 * rules.min_s, _LIVE_TURNS * 60 / max(snapshot.rpm or 300, 120))
         live_s *= 1 if self._tach else 2
@@ -381,7 +393,7 @@ class Bench:
         )
 
 
-def _lamps(board: Board, reading: Reading | None) -> Lamps:
+def _lamps(board: Source, reading: Reading | None) -> Lamps:
     health = board.health()
     edge_s = -math.inf if health.last_edge_s is None else health.last_edge_s
     return Lamps(

@@ -1,13 +1,27 @@
 """Judges a live reading with no tach, where the speed must be found in the vibration itself."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from truespin.codes import Code
 from truespin.errors import MeasurementError
-from truespin.measure import Recording, Settling, SettlingRules, SettlingState, analyze
+from truespin.measure import (
+    Recording,
+    Settling,
+    SettlingRules,
+    SettlingState,
+    analyze,
+    is_turning,
+    spectrum,
+)
 
+FINDING_S = 4.0
+_SLOWEST_HZ = 1.5
+_STEADY = 0.02
+_MOST_BLADES = 12
+_FAINTEST_1X = 0.1  # of the strongest line's velocity
 _NOT_FOUND = (
     "Nothing is seen turning near {rpm:.0f} rpm. Start the rotor; if it is running, check its "
     "speed. It may also be too smooth to find without a tach."
@@ -52,3 +66,38 @@ def judge_without_tach(recording: Recording, rpm: float, rules: SettlingRules) -
     else:
         state, message = SettlingState.AVERAGING, "Averaging."
     return Settling(state, progress, message, reading.rpm, reading, since_s)
+
+
+@lru_cache(maxsize=1)
+def likely_rpm(recording: Recording) -> float | None:
+    """A guess to offer the user, if the recording ends in a steady vibration.
+
+    Nothing in a vibration proves which line is the shaft's, so it is never used unsaid.
+    """
+    end_s = recording.end_s
+    if end_s - recording.start_s < FINDING_S or not is_turning(recording):
+        return None
+    try:
+        halves = [
+            recording.between(end_s - k * FINDING_S / 2, end_s - (k - 1) * FINDING_S / 2)
+            for k in (2, 1)
+        ]
+        before, now = map(_fundamental_hz, halves)
+    except MeasurementError:
+        return None
+    return 60 * now if before and now and abs(now / before - 1) < _STEADY else None
+
+
+def _fundamental_hz(recording: Recording) -> float | None:
+    """The line with the most velocity, or a lower one of which it is a harmonic."""
+    peaks = (peak for channel in recording.channels for peak in spectrum(channel).peaks)
+    lines = [(p.amplitude / p.frequency_hz, p.frequency_hz) for p in peaks]
+    if not (lines := [(size, hz) for size, hz in lines if hz > _SLOWEST_HZ]):
+        return None
+    most, top_hz = max(lines)
+    orders = ((top_hz / hz, hz) for size, hz in lines if size > _FAINTEST_1X * most)
+    return min(
+        hz
+        for order, hz in orders
+        if round(order) <= _MOST_BLADES and abs(order - round(order)) < _STEADY / 2 * order
+    )

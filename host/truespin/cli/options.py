@@ -13,7 +13,9 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instea
 Port = Annotated[
     str | None,
     typer.Option(
-        "--port", metavar="PORT", help="A device, a pyserial URL or 'sim'. Default: search."
+        "--port",
+        metavar="PORT",
+        help="A device, a pyserial URL, phyphox://ADDRESS or 'sim'. Default: search.",
     ),
 ]
 Lan = Annotated[

@@ -6,7 +6,6 @@ from contextlib import suppress
 
 from truespin.codes import Code
 from truespin.errors import InputError, MeasurementError
-from truespin.jobs.flow.reach import PHONE_SAMPLES_A_TURN
 from truespin.jobs.flow.run_facts import point_readings
 from truespin.jobs.flow.step import Action, StepKind
 from truespin.jobs.job import Job
@@ -18,6 +17,7 @@ from truespin.measure import Reading, Recording, analyze
 from truespin.measure.running import find_running, rounded
 from truespin.measure.series import sample_step_s
 from truespin.notice import Notice
+from truespin.phones import why_too_slow
 
 _USABLE = 0.2  # the most uncertainty, as a share of the reading
 
@@ -96,13 +96,8 @@ def reading_of(job: Job, recording: Recording, rpm: float | None = None) -> Read
     """A recording from a file, analysed for the run that is due."""
     rough_rpm = rpm or (None if job.setup.tach else job.step.rpm)
     rate_hz = min((1 / sample_step_s(each.time_s) for each in recording.channels), default=math.inf)
-    needed_hz = PHONE_SAMPLES_A_TURN * (rough_rpm or 0) / 60
-    if not len(recording.tach_s) and rate_hz < 0.99 * needed_hz:
-        raise InputError(
-            f"This was sampled too slowly: {rate_hz:.0f} times a second, which serves up to "
-            f"{60 * rate_hz / PHONE_SAMPLES_A_TURN:.0f} rpm, and {rough_rpm:.0f} rpm needs "
-            f"{needed_hz:.0f}. Use a phone that samples faster, or balance at a lower speed."
-        )
+    if not len(recording.tach_s) and (reason := why_too_slow(rate_hz, rough_rpm)):
+        raise InputError(f"This was sampled too slowly: {reason}")
     reading = analyze(recording, rpm=rough_rpm)
     for warning in reading.warnings:
         # A rotor that was not running would read as a perfect one.

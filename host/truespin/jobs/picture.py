@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, Self
 
+from truespin.household import piece_name
 from truespin.jobs.methods.registry import method_of
 from truespin.jobs.model.setup import Setup
 from truespin.jobs.model.weights import Weight, in_plane
@@ -129,6 +130,8 @@ def _legend(words: Wording, index: int, roles: dict[Role, Sequence[Weight]]) -> 
                 phrases.insert(1, f"from {words.spot(old)}")
             figure = " ".join(phrases[1:])
         said = len(phrases)
+        if name := piece_name(weight.mass_kg, plane.owned_kg):
+            phrases += f"({name})".split()
         if words.on_hub(weight):
             phrases.append("on the hub")
         elif words.needs_radius(weight):

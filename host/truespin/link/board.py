@@ -11,6 +11,7 @@ from truespin.codes import Code
 from truespin.errors import BoardError, require_positive
 from truespin.link.line import BoardInfo, Line, explain_error
 from truespin.link.messages import STREAMING, Command, Error, Sensor, SensorState
+from truespin.link.phone import Phone
 from truespin.link.plan import BAUDS, Plan, explain_slow_bus, make_plan
 from truespin.link.ports import BASE_BAUD, Port, SerialPort, explain_no_board, find_ports
 from truespin.link.replay import ReplayPort
@@ -18,6 +19,7 @@ from truespin.link.stream import Health, Stream
 from truespin.link.transcript import read_transcript
 from truespin.measure import Recording
 from truespin.notice import Notice
+from truespin.phones import is_phone
 
 PortOpener = Callable[[], Port]
 
@@ -283,8 +285,11 @@ def find_openers(port: str | PortOpener | None) -> list[PortOpener]:
     return [partial(SerialPort, name) for name in names]
 
 
-def connect(port: str | PortOpener | None = None) -> Board:
-    """Open a device, a pyserial URL, a saved connection or what `port()` returns; or search."""
+def connect(port: str | PortOpener | None = None) -> Board | Phone:
+    """Open a device, a pyserial URL, a phone, a saved connection or what `port()` returns; or
+    search for a board."""
+    if is_phone(port):
+        return Phone(str(port))
     return connect_first(find_openers(port))
 
 

@@ -9,11 +9,19 @@ from truespin.jobs import Action, Job, JobFolder, StorageError
 from truespin.jobs.entry import reading_of
 from truespin.jobs.model.field import Answers
 from truespin.jobs.restating import what_was_restated
+from truespin.jobs.setup_answers import with_answers
 from truespin.measure import Recording
 from truespin.presenter import run_forms
 from truespin.presenter.commands import Command, commands, perform
 from truespin.presenter.station import Station
-from truespin.presenter.status import Confirmation, Status, Tone, confirmation, status_of
+from truespin.presenter.status import (
+    Confirmation,
+    Status,
+    Tone,
+    confirmation,
+    speed_on_offer,
+    status_of,
+)
 from truespin.presenter.view import view_of
 
 
@@ -37,7 +45,9 @@ class Presenter:
         if self.save_error:
             return Status(f"✗ NOT SAVED. {self.save_error}", Tone.ALARM, None, "Save again", "save")
         station = self.station
-        return status_of(self.job, station.snapshot, station.motor_on, station.vouched_for)
+        return status_of(
+            self.job, station.snapshot, station.motor_on, station.vouched_for, station.reads_phone
+        )
 
     def allows(self, key: str) -> bool:
         """The view's commands, and those that need the bench or the job's folder."""
@@ -45,6 +55,7 @@ class Presenter:
         return {
             "motor": simulated,
             "take": measuring,
+            "use-speed": bool(speed_on_offer(self.job, self.station.snapshot)),
             "load-file": measuring and not simulated,
             "undo": bool(self._earlier) or self.job.can_cancel,
             "save": True,
@@ -86,6 +97,8 @@ class Presenter:
                     self._commit(folder.save)
                 case "undo":  # never over a run: its recording is on the disk
                     self._commit(lambda: folder.update((self._earlier or [job.cancel()]).pop()))
+                case "use-speed":
+                    return self._use_speed()
                 case "load-file":
                     recording = run_forms.recording_from(answers or {"file": ""})
                     self._record(Capture(reading_of(job, recording), recording, sensors=""))
@@ -128,6 +141,17 @@ class Presenter:
     def _require_current(self, revision: int) -> None:
         if revision != self.revision:
             raise InputError("The job moved on meanwhile. Look at it, and try again.")
+
+    def _use_speed(self) -> str:
+        if (rpm := speed_on_offer(self.job, self.station.snapshot)) is None:
+            raise InputError("The speed has changed. Let it steady, and try again.")
+        # It runs at least that fast in use, and the weights' pull is worked out from that.
+        service_rpm = max(rpm, self.job.setup.service_rpm)
+        answers = {"speeds": str(rpm), "rpm": f"{service_rpm:g}"}
+        changed = with_answers(self.job, answers, simulated=self.station.rotor is not None)
+        self._earlier.append(self.job)
+        self._commit(lambda: self._folder.update(changed))
+        return f"The tolerance is for {service_rpm:g} rpm in use. The set-up can change that."
 
     def _record(self, capture: Capture) -> None:
         self._earlier, simulated = [], self.station.rotor is not None

@@ -31,7 +31,7 @@ class Station:
         self.captures: deque[tuple[Job, Capture]] = deque()
         """Each with the job that asked for it, which may since have changed."""
         self.failure: Exception | None = None
-        self._bench = bench
+        self._bench, self.reads_phone = bench, bench.reads_phone
         self._wanted: tuple[Job | None, object | None] = None, None
         self._followed: object = None
         self._resume_s = 0.0

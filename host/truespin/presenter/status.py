@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from truespin.bench.snapshot import LinkState, Snapshot
+from truespin.bench.tachless import likely_rpm
 from truespin.jobs import Action, Job
 from truespin.measure import SettlingState
 
@@ -53,10 +54,23 @@ def confirmation(command: str, job: Job, snapshot: Snapshot | None) -> Confirmat
     return None
 
 
-def status_of(job: Job, snapshot: Snapshot | None, motor_on: bool | None, vouched: bool) -> Status:
+def status_of(
+    job: Job, snapshot: Snapshot | None, motor_on: bool | None, vouched: bool, live_phone: bool
+) -> Status:
     """`motor_on` is None for a real rotor. With `vouched`, the user has seen the rotor running."""
     action, turning = job.step.action, snapshot is not None and snapshot.turning
-    if action is Action.MEASURE:
+    streaming = snapshot is not None and snapshot.link is LinkState.STREAMING
+    by_file = job.setup.preset == "phone" and motor_on is None and not (streaming or live_phone)
+    if action is Action.MEASURE and by_file:
+        status = Status(
+            "Copy the file to this computer.", button="Load the file", command="load-file"
+        )
+    elif rpm := speed_on_offer(job, snapshot):
+        text = (
+            f"It seems to turn at {rpm} rpm, not {job.step.rpm:.0f}. Does its nameplate allow that?"
+        )
+        status = Status(text, Tone.BUSY, button=f"Use {rpm} rpm", command="use-speed")
+    elif action is Action.MEASURE:
         status = _measuring(job, snapshot, motor_on, vouched)
     elif action is Action.DONE:
         text = "Still turning: you can switch off now." if turning else ""
@@ -72,6 +86,17 @@ def status_of(job: Job, snapshot: Snapshot | None, motor_on: bool | None, vouche
     return status
 
 
+def speed_on_offer(job: Job, snapshot: Snapshot | None) -> int | None:
+    """With no tach and no run yet: the speed in the vibration, if it is not the one expected."""
+    step = job.step
+    if job.setup.tach or job.runs or job.calibration or not step.rpm:
+        return None
+    if not (snapshot and snapshot.turning and snapshot.recording):
+        return None
+    rpm = likely_rpm(snapshot.recording)
+    return round(rpm) if rpm and abs(rpm / step.rpm - 1) > step.rpm_tolerance else None
+
+
 def _motion(snapshot: Snapshot | None) -> Status:
     """The rotor is never called stopped, let alone safe."""
     if snapshot and snapshot.link is LinkState.LOST:
@@ -85,10 +110,6 @@ def _motion(snapshot: Snapshot | None) -> Status:
 
 def _measuring(job: Job, snapshot: Snapshot | None, motor_on: bool | None, vouched: bool) -> Status:
     streaming = snapshot is not None and snapshot.link is LinkState.STREAMING
-    if job.setup.preset == "phone" and motor_on is None and not streaming:
-        return Status(
-            "Copy the file to this computer.", button="Load the file", command="load-file"
-        )
     if snapshot is None:
         return Status("Connecting…")
     if snapshot.link is LinkState.LOST:

@@ -2,6 +2,7 @@
 
 import shutil
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from threading import Lock
 
@@ -20,6 +21,9 @@ from truespin.jobs import (
 )
 from truespin.jobs.store.home import demos_folder, new_demo_path
 from truespin.link import PortOpener, connect
+from truespin.link.phone import Phone
+from truespin.link.phyphox import host_and_ports
+from truespin.phones import CAMERA, is_phone
 from truespin.presenter.presenter import Presenter
 from truespin.presenter.station import Station
 
@@ -45,6 +49,8 @@ class Workshop:
     """`port` is as for `link.connect`, or 'sim'."""
 
     def __init__(self, port: str | PortOpener | None = None) -> None:
+        if is_phone(port):
+            host_and_ports(str(port))  # a mistyped address is refused before any job is made
         self.port = port
         self.new_job_name = ""
         """Set when the command line names a job that is yet to be made."""
@@ -54,12 +60,18 @@ class Workshop:
     @property
     def presets(self) -> list[Preset]:
         """The kinds of rotor that a new job may be."""
-        return list(PRESETS.values())
+        if not is_phone(self.port):
+            return list(PRESETS.values())
+        # With no tach, a job has one plane.
+        others = (each for each in PRESETS.values() if each.tach and each.planes == 1)
+        return [PRESETS["phone"], *(replace(each, tach=False) for each in others)]
 
     def find_board(self) -> str:
         if self.port == SIMULATOR:
             return "The simulator stands in for the board and the rotor."
         with self._port_turn, connect(self.port) as board:
+            if isinstance(board, Phone):
+                return f"Found the phone. Strap it firmly beside the bearing. {CAMERA}"
             sensors = ", ".join(f"{each.name} {each.chip}" for each in board.info.sensors)
             tach = "" if board.info.has_tach else " No tach, so choose a job without one."
             found = f"Found {board.info.board} on {board.port_name}."

@@ -11,6 +11,7 @@ from truespin.cli.options import Json, Port
 from truespin.cli.output import print_json, say
 from truespin.cli.ports import resolve_port
 from truespin.errors import BoardError, InputError
+from truespin.phones import is_phone
 
 app = typer.Typer()
 
@@ -45,6 +46,10 @@ def doctor(
     replaying = is_saved_connection(port)
     if save and (save.is_dir() or not save.parent.is_dir()):
         raise InputError(f"Cannot save to {save}. Give a file's name, in a folder that exists.")
+    if save and is_phone(port):
+        raise InputError(
+            "--save keeps a board's bytes. For a phone, use `truespin measure --save`."
+        )
     if save and replaying:
         raise InputError(f"{port} is saved already. Leave out --save.")
 

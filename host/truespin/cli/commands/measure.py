@@ -17,6 +17,7 @@ from truespin.cli.reading_view import print_reading, reading_json
 from truespin.codes import Code
 from truespin.errors import InputError, MeasurementError
 from truespin.notice import Notice
+from truespin.phones import is_phone
 from truespin.units import Quantity
 
 if TYPE_CHECKING:
@@ -64,12 +65,15 @@ def measure(
     unit = unit and source.usual_unit(unit)
     if save and (save.is_dir() or not save.parent.is_dir()):
         raise InputError(f"Cannot save to {save}. Give a file's name, in a folder that exists.")
-    if no_tach and rpm is None:
+    if no_tach and rpm is None and not is_phone(port):
         raise InputError("With --no-tach, give the rotor's rough speed with --rpm.")
     if seconds is None and pulses_per_turn > 1:
         raise InputError("With --pulses-per-turn, say how long to measure with --seconds.")
     if seconds is not None and not 0.1 <= seconds <= _MAX_SECONDS:
         raise InputError(f"--seconds must be from 0.1 to {_MAX_SECONDS}, not {seconds:g}.")
+
+    if is_phone(port):
+        no_tach, rpm = True, rpm or _find_speed(port)
 
     reading = None
     with resolve_port(port) as resolved:
@@ -98,6 +102,21 @@ def measure(
         print_json(reading_json(reading))
     else:
         print_reading(reading)
+
+
+def _find_speed(port: str | None) -> float:
+    from truespin.bench.tachless import FINDING_S, likely_rpm
+    from truespin.link import connect
+
+    with connect(port) as phone:
+        rpm = likely_rpm(phone.record(FINDING_S + 0.5))
+    if rpm is None:
+        raise MeasurementError(
+            "No steady speed shows in the vibration. Start the rotor and let it reach its speed, "
+            "or give the rough speed with --rpm."
+        )
+    print(f"It seems to turn at {rpm:.0f} rpm. If that is wrong, give --rpm.", file=sys.stderr)
+    return rpm
 
 
 def _watch(tach: bool) -> Callable[[Snapshot], None]:

@@ -11,11 +11,11 @@ from truespin.jobs.model.runs import RunKind
 from truespin.jobs.model.setup import Setup
 from truespin.jobs.wording import Wording
 from truespin.notice import Notice
+from truespin.phones import SAMPLES_A_TURN
 from truespin.standards import GRADES
 from truespin.units import STANDARD_GRAVITY
 
 LONGEST_RUN_S = 60.0
-PHONE_SAMPLES_A_TURN = 2.5
 _SLOWEST_PHONE_HZ = 100.0
 _WEIGHABLE_STEPS = 10
 _U95_G_IN_A_SECOND = 1e-3  # an ADXL345's 1x
@@ -95,10 +95,10 @@ def notices(job: JobRecord) -> Iterator[Notice]:
         )
     if job.kept_runs:
         return
-    if setup.preset == "phone" and rpm / 60 * PHONE_SAMPLES_A_TURN > _SLOWEST_PHONE_HZ:
+    if setup.preset == "phone" and rpm / 60 * SAMPLES_A_TURN > _SLOWEST_PHONE_HZ:
         yield Notice(
             Code.ALIASING,
-            f"At {rpm:.0f} rpm the phone must take {rpm / 60 * PHONE_SAMPLES_A_TURN:.0f} samples a "
+            f"At {rpm:.0f} rpm the phone must take {rpm / 60 * SAMPLES_A_TURN:.0f} samples a "
             "second. An iPhone takes 100, which is too slow; most Android phones take 200 or more.",
         )
     seconds = run_s(setup)

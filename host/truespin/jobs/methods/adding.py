@@ -1,12 +1,23 @@
 """Correcting a rotor by adding weights: any mass, or the pieces that the user has."""
 
 from collections import Counter
+from dataclasses import replace
 
 from truespin.balance import Placement, choose_weights, round_weight, split
+from truespin.household import KITS, kit_kg
 from truespin.jobs.methods.method import CorrectionMethod
-from truespin.jobs.model.field import Draft, Field, amount, several
+from truespin.jobs.model.field import NO, Draft, Field, amount, several
 from truespin.jobs.model.weights import Weight
-from truespin.units import Quantity
+from truespin.units import Quantity, Units, split_list
+from truespin.words import listed
+
+_MASSES = several(amount(Quantity.MASS))
+
+
+def _parse_pieces(text: str, units: Units) -> tuple[float, ...]:
+    return tuple(
+        kg for item in split_list(text) for kg in kit_kg(item) or _MASSES.parse(item, units)
+    )
 
 
 class Adding(CorrectionMethod):
@@ -15,10 +26,12 @@ class Adding(CorrectionMethod):
         Field(
             "own",
             "Weights you have",
-            "The pieces to choose from, for each plane. 4x0.5 means four of 0.5.",
-            several(amount(Quantity.MASS)),
+            "The pieces to choose from, for each plane. 4x0.5 means four of 0.5. With no scale, "
+            f"write {listed(KITS, 'or')}, for two of each.",
+            replace(_MASSES, parse=_parse_pieces),
             "plane.owned_kg",
             placeholder="any mass",
+            basic=lambda answers: answers.get("tach") == NO,
             selects=True,
         ),
     )

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from truespin.errors import InputError
 from truespin.jobs.model.setup import MAX_PLANES, Drill, Plane, Setup, even_positions
+from truespin.phones import CAMERA
 from truespin.vectors import Angles
 from truespin.words import listed, spelling
 
@@ -141,7 +142,7 @@ PRESETS = {
             planes=1,
             tach=False,
             to_start="Fix the phone in its place, and stand clear",
-            to_record="Record ten seconds of steady running only: use a timed run in phyphox.",
+            to_record=f"For a file, record ten seconds of steady running only. {CAMERA}",
         ),
         Preset(name="other", description="Any other rigid rotor", grade=6.3, planes=2),
     )

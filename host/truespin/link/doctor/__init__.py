@@ -8,11 +8,13 @@ from truespin import __version__
 from truespin.errors import BoardError, TruespinError
 from truespin.link.board import PortOpener, connect_first, find_openers
 from truespin.link.doctor.check import Check
+from truespin.link.doctor.phone import examine_phone
 from truespin.link.doctor.sensors import check_identity, check_leads, check_samples
 from truespin.link.doctor.tach import TachKind, check_tach
 from truespin.link.line import BoardInfo
 from truespin.link.stream import Health
 from truespin.link.transcript import Transcript
+from truespin.phones import is_phone
 
 _LISTEN_S = 2.0
 _LEAD_TESTS = 4  # marginal leads pass some and fail others
@@ -29,6 +31,9 @@ def examine(
     transcript: Transcript | None = None,
 ) -> Iterator[Check]:
     """Yields each check as it is done. `ask` is called when the user has something to do."""
+    if is_phone(port):
+        yield from examine_phone(str(port))
+        return
     try:
         openers = find_openers(port)
         if transcript:

@@ -15,7 +15,6 @@ from textual.widgets import OptionList
 
 from truespin.errors import InputError, TruespinError
 from truespin.jobs import (
-    PRESETS,
     Job,
     RecentJob,
     StoredCalibration,
@@ -28,9 +27,10 @@ from truespin.jobs.model.field import Answers
 from truespin.jobs.setup_answers import with_answers
 from truespin.jobs.store.index import line_of
 from truespin.presenter import finding
+from truespin.presenter.openings import about
 from truespin.presenter.presenter import Presenter
 from truespin.presenter.setup_forms import new_job, setup_questions, sibling_questions
-from truespin.presenter.workshop import Workshop
+from truespin.presenter.workshop import WELCOME, Workshop
 from truespin.tui.screens.form import FormScreen
 from truespin.tui.screens.job import JobScreen
 from truespin.tui.screens.menu import Menu, MenuScreen
@@ -49,12 +49,8 @@ _LOGO = """\
 Errand = Callable[[], Awaitable[Presenter | None]]
 
 
-def _entry(name: str, about: str, width: int = 17) -> Content:
-    return plain(f"{name:<{width - 2}}  ", "bold") + plain(about)
-
-
-def _about(job: RecentJob) -> str:
-    return f"{job.runs} run{'' if job.runs == 1 else 's'}, {job.modified:%d %b %H:%M}"
+def _entry(name: str, text: str, width: int = 17) -> Content:
+    return plain(f"{name:<{width - 2}}  ", "bold") + plain(text)
 
 
 class StartScreen(Screen[None]):
@@ -75,7 +71,7 @@ class StartScreen(Screen[None]):
     def compose(self) -> ComposeResult:
         with Vertical(id="welcome"):
             yield Text(plain(_LOGO, ACCENT), id="logo")
-            yield Text("Balance a rotor, one step at a time.", id="motto")
+            yield Text(WELCOME, id="motto")
             yield self._board
             yield self._menu
         yield KeyBar()
@@ -98,8 +94,8 @@ class StartScreen(Screen[None]):
             (_entry("New job", "balance a rotor on your bench"), self._new_job)
         ]
         if recent:
-            about = f"{recent[0].name} ({_about(recent[0])})"
-            entries.append((_entry("Resume", about), partial(self._resume, recent[0])))
+            latest = f"{recent[0].name} ({about(recent[0])})"
+            entries.append((_entry("Resume", latest), partial(self._resume, recent[0])))
         if len(recent) > 1:
             entries.append((_entry("Earlier jobs", "the latest, to resume"), self._earlier_job))
             entries.append((_entry("Find a job", "by serial number, customer or day"), self._find))
@@ -150,7 +146,7 @@ class StartScreen(Screen[None]):
         return await asyncio.to_thread(self._workshop.resume, job.path)
 
     async def _earlier_job(self) -> Presenter | None:
-        entries = [_entry(job.name, _about(job), 36) for job in self._recent]
+        entries = [_entry(job.name, about(job), 36) for job in self._recent]
         chosen = await self._choose("Earlier jobs", entries)
         return None if chosen is None else await self._resume(self._recent[chosen])
 
@@ -179,7 +175,7 @@ class StartScreen(Screen[None]):
         return None if chosen is None else await asyncio.to_thread(self._workshop.demo, chosen + 1)
 
     async def _new_job(self, like: StoredCalibration | None = None) -> Presenter | None:
-        presets = list(PRESETS.values())
+        presets = self._workshop.presets
         entries = [
             _entry(sentence_case(preset.name), preset.description.rpartition(": ")[2].lower(), 18)
             for preset in presets
@@ -197,7 +193,7 @@ class StartScreen(Screen[None]):
         stored = await asyncio.to_thread(stored_calibrations)
         if not jobs and not stored:
             raise InputError("No rotor has been balanced yet. Do the first one as a new job.")
-        entries = [_entry(job.name, _about(job), 36) for job in jobs]
+        entries = [_entry(job.name, about(job), 36) for job in jobs]
         entries += [_entry(path.stem, "stored calibration", 36) for path in stored]
         chosen = await self._choose("Like which one?", entries)
         if chosen is None:
