@@ -21,7 +21,7 @@ LAPTOP = {"viewport": {"width": 1280, "height": 720}, "color_scheme": "dark"}
 FAN = {"mass": "4", "rpm": "2400", "radius": "60", "turning": "clockwise"}
 STILL = Snapshot(LinkState.STREAMING, "", "board", lamps=Lamps(link=True, sensors=True))
 # All but the pictures' labels, and the small print that shows only the first time.
-TO_READ = "main .first, main h1, main .tasks, #live, #next"
+TO_READ = "main .first, main > h1, main .tasks, #live, #next"
 LISTEN = """
 window.heard = [];
 speechSynthesis.speak = (speech) => heard.push(speech.text);
@@ -212,7 +212,8 @@ def test_a_turning_rotor_is_shown_spoken_and_asked_about(site, visit):
 
     station.snapshot = replace(STILL, turning=True, alarm=SWITCH_OFF)
     see(page, "SWITCH OFF NOW")
-    wait_for(lambda: {"still turning", "switch off", 600} <= {*page.evaluate("heard")})
+    for sound in ("'still turning.", "'switch off.", " 600"):  # the siren starts at 600 Hz
+        wait_for(lambda sound=sound: sound in str(page.evaluate("heard")))
 
 
 def test_a_lost_link_covers_the_page_until_it_has_caught_up(site, visit):

@@ -157,7 +157,7 @@ function drawJob(job, now) {
   update(byId("others"), [stamp, others], () =>
     others.map((each) => button(each.press, each.label)),
   );
-  speak(now.status.shout.toLowerCase() || spoken(view, plane));
+  speak(spoken(view, plane, now.status));
   if (now.siren) siren();
 }
 

@@ -91,16 +91,17 @@ export function step(view, plane) {
   const picture = view.pictures[plane];
   // Before the first run, what is known already must be seen and not only counted.
   const warnings = view.runs.length ? [] : view.warnings.map(warning);
-  return [
-    ...(picture
-      ? fitting(view, picture)
-      : [headline, html("p", { class: "first" }, view.brief[0])]),
-    html("div", { class: "notes" }, ...warnings, list(freshNotes(view))),
-  ];
+  const notes = html("div", { class: "notes" }, ...warnings, list(freshNotes(view)));
+  const first = html("p", { class: "first" }, view.brief[0]);
+  return picture ? [first, fitting(picture, notes)] : [headline, first, notes];
 }
 
-/** @param {View} view @param {number} plane */
-export function spoken(view, plane) {
+/** @param {View} view @param {number} plane @param {Status} status */
+export function spoken(view, plane, status) {
+  if (status.shout) return `${status.shout.toLowerCase()}. ${view.caution}`;
+  // Up to its first figure: one that changed would start the speech again.
+  if (status.tone === "alarm")
+    return status.text.replace(/^\P{L}+|[^.]*\d.*/gu, "") || "Look at the screen.";
   const picture = view.pictures[plane];
   if (!picture)
     return `${view.headline}. ${view.action === "review" ? view.caution : (view.brief[0] ?? "")}`;
