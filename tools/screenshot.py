@@ -64,7 +64,7 @@ async def photograph(folder: Path) -> None:
         await user.press("m")
         await user.until_still()
         await user.run_for(1)
-        await save("correction", "That is done")
+        await save("correction", "Done as drawn")
         await user.confirm_fitted()
         while user.job.step.action != "done":
             await user.do_simulated_step()
@@ -85,7 +85,7 @@ async def photograph_rotor(folder: Path, kind: str) -> None:
     workshop = VirtualWorkshop()
     async with sitting_at(workshop, workshop.begin(job), (80, 24)) as user:
         await user.run_for(1)
-        await user.see("That is done")
+        await user.see("Done as drawn")
         await user.laid_out()
         svg = user.app.export_screenshot(title=f"truespin demo: {kind}", simplify=True)
         (folder / f"{kind.replace(' ', '-')}.svg").write_text(self_contained(svg), "utf-8")

@@ -8,6 +8,7 @@ from tests.tui.rotors import job_up_to, no_board, quick_rig
 from tests.tui.user import VirtualWorkshop, in_event_loop, sitting_at
 from truespin.jobs import PRESETS, Job, JobFolder, StorageError, Weight, read_job
 from truespin.presenter.workshop import Workshop
+from truespin.tui.large_type import large
 
 MARKUP = "[b]x[/] [@click=app.quit]y[/nope]"
 
@@ -47,9 +48,23 @@ async def test_a_long_answer_shows_from_its_start():
 
 
 @in_event_loop
+async def test_one_key_confirms_the_weight_that_is_shown_in_large_type():
+    job = job_up_to("trial", quick_rig(3, 1, running=True))
+    async with at_job(job) as user:
+        await user.see("Enter: Done as drawn")
+        await user.laid_out()
+        mass = f"{1000 * job.step.put_on[0].mass_kg:g}"
+        for row in large(mass, "", 80):
+            assert any(row.plain in shown for shown in user.rows())
+        await user.press("enter")
+        await user.see("Trial run")
+        assert user.job.on_rotor == job.step.put_on
+
+
+@in_event_loop
 async def test_a_burst_of_keys_is_taken_in_order():
     async with at_job(job_up_to("trial", quick_rig(3, 1, running=True))) as user:
-        await user.press("enter")
+        await user.press("c")
         await user.fill(plane_0="")
         user.send(*"1.25@135", "enter")
         await user.see("Trial run")
@@ -137,7 +152,7 @@ async def test_the_mouse_does_what_the_keys_do():
         await user.click_on("Enter: Show where")
         await user.click_on("Other end")
         await user.see("seen from the OTHER end")
-        await user.click_on("Enter: That is done")
+        await user.click_on("Change")
         await user.click_on("○ no")
         await user.see("● no")
         await user.click_on("Save")

@@ -23,12 +23,13 @@ from tests.tui.rotors import (
 )
 from tests.tui.user import User, in_event_loop
 from truespin.jobs import Drill, Job
+from truespin.presenter.live import Vectors
 from truespin.presenter.view import view_of
 from truespin.tui.app import TruespinApp
 from truespin.tui.pages.weights import WeightsPage
 from truespin.tui.theme import THEME
 from truespin.tui.widgets.chart import Axis, Chart
-from truespin.tui.widgets.polar_plot import PolarPlot, Vectors
+from truespin.tui.widgets.polar_plot import PolarPlot
 from truespin.vectors import Angles
 
 every_convention = pytest.mark.parametrize(

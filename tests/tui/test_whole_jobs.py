@@ -27,6 +27,10 @@ async def change_weights(user, rig, **counting):
     await user.laid_out()
     assert not re.search("safe|is stopped", user.text())
     follow_legend(user, rig, **counting)
+    while "Enter: Next, plane" in user.text():
+        await user.press("enter")
+        await user.laid_out()
+        follow_legend(user, rig, **counting)
     await user.confirm_fitted()
 
 

@@ -182,9 +182,13 @@ class User:
         await self.run_until(lambda: not self.snapshot.turning)
 
     async def confirm_fitted(self, **answers):
-        await self.see("Enter: That is done")
-        await self.press("enter")
-        await self.submit(**answers)
+        await self.wait_for(lambda: self.bench.status.command in ("fit", "next-plane"))
+        while self.bench.status.command != "fit":
+            await self.press("enter")
+        await self.see("Enter: Done as drawn")
+        await self.press("c" if answers else "enter")
+        if answers:
+            await self.submit(**answers)
         await self.at_rest()
 
     async def do_simulated_step(self):

@@ -9,6 +9,7 @@ from textual.content import Content
 from truespin.jobs import Job, Outcome, Wording, unbalances
 from truespin.presenter.view import Gauge, VerdictView, View
 from truespin.standards import Verdict
+from truespin.tui.large_type import large
 from truespin.tui.pages.page import Page
 from truespin.tui.text import Text, lines, plain
 from truespin.tui.theme import ACCENT, BAD, FAINT, GOOD, MUTED, WEIGHT
@@ -88,7 +89,8 @@ class VerdictPage(Page):
             return
         banner = self.query_one("#banner", Text)
         banner.set_classes(shown.verdict.value)
-        banner.show(f"{_LOOKS[shown.verdict][0]}  {shown.word}  ·  {shown.grade}")
+        small = plain(f"{_LOOKS[shown.verdict][0]}  {shown.word}  ·  {shown.grade}")
+        banner.show(lines(*large(shown.word, "", self.size.width - _MARGIN_COLUMNS), small))
 
         planes, figures = [gauge for gauge in shown.gauges if gauge.amount], self.query(Figure)
         for index, figure in enumerate(figures):

@@ -29,7 +29,7 @@ from truespin.tui.widgets.status_bar import StatusBar
 from truespin.tui.widgets.trail import Sidebar
 
 _FRAMES_PER_S = 13
-_SHOW_STEP = "show-step"
+_SHOW_STEP, _NEXT_PLANE = "show-step", "next-plane"
 _TABS = ("job", "live", "runs", "wave", "spectrum", "bode", "diagnosis", "warnings")
 _STEP_PAGES = {
     Action.MEASURE: "live",
@@ -47,6 +47,7 @@ class JobScreen(JobActions):
         Binding("e", "on_run('edit')", "Edit"),
         Binding("d", "on_run('drop')", "Drop"),
         Binding("m", "do('motor')", "Motor"),
+        Binding("c", "do('fit')", "Change"),
         Binding("v", "other_end", "Other end"),
         Binding("n", "next_view", "More"),
         Binding("t", "do('type-readings')", "Type"),
@@ -167,6 +168,8 @@ class JobScreen(JobActions):
             status = replace(status, text=text, button="Do this", command=choice.id)
         elif not on_step and status.command in ("fit", "report"):
             status = replace(status, button="Show it", command=_SHOW_STEP)
+        elif status.command == "fit" and isinstance(page, WeightsPage) and page.following:
+            status = replace(status, button=f"Next, {page.following.plane}", command=_NEXT_PLANE)
         self.status = status
         self._panel.show(view, status, beside_step=on_step, roomy=self.has_class("-tall"))
 
@@ -187,8 +190,10 @@ class JobScreen(JobActions):
         self._show_prompt()
         if self.status.command == _SHOW_STEP:
             self.action_tab("job")
+        elif self.status.command == _NEXT_PLANE:
+            self.action_next_view()
         elif self.status.command:
-            self.action_do(self.status.command)
+            self.action_do(self.status.command, as_drawn=self.status.command == "fit")
             self._show_prompt()
 
     def action_tab(self, tab: str) -> None:
@@ -208,6 +213,7 @@ class JobScreen(JobActions):
 
     def action_next_view(self) -> None:
         self.page.next_view()
+        self._show_prompt()
 
     def action_other_end(self) -> None:
         self.query_one(WeightsPage).turn_round()

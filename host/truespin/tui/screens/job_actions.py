@@ -41,14 +41,16 @@ class JobActions(Screen[Job | None]):
     def show_job(self, *, step_page: bool = False) -> None:
         raise NotImplementedError
 
-    def action_do(self, key: str, confirmed: bool = False) -> None:
+    def action_do(self, key: str, confirmed: bool = False, *, as_drawn: bool = False) -> None:
         presenter, revision = self.presenter, self.revision
         if self.busy:  # the key was meant for a screen that is about to change
             return
         if not confirmed and (asked := presenter.confirmation(key)):
             entries = [plain("Wait"), plain(asked.yes)]
             menu = MenuScreen(asked.title, entries, intro=asked.text, alarm=True)
-            self.app.push_screen(menu, lambda yes: self.action_do(key, True) if yes else None)
+            self.app.push_screen(
+                menu, lambda yes: self.action_do(key, True, as_drawn=as_drawn) if yes else None
+            )
             return
         if key in ("motor", "take"):  # these take no time, and must not disarm the bench
             presenter.do(key, revision, confirmed=confirmed)
@@ -64,7 +66,7 @@ class JobActions(Screen[Job | None]):
             elif said:
                 self.notify(said, markup=False, timeout=20)
 
-        if (form := presenter.form(key)) and form.questions:
+        if not as_drawn and (form := presenter.form(key)) and form.questions:
             questions = form.questions(self.job)
             self.app.push_screen(FormScreen(form.label, questions, do, intro=form.intro))
         else:

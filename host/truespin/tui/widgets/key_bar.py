@@ -13,6 +13,8 @@ from textual.widget import Widget
 from truespin.tui.text import plain
 from truespin.tui.theme import ACCENT, MUTED
 
+_ALWAYS_SHOWN = 3  # the way back, the help and the way out
+
 
 class KeyLine(Widget):
     ALLOW_SELECT = False
@@ -44,6 +46,10 @@ class KeyBar(KeyLine):
             for key, (_, binding, enabled, _) in self.screen.active_bindings.items()
             if binding.show and enabled
         }
+        # Keys that are seldom needed give way, from the right. The help still lists them.
+        for key in reversed([*labels][:-_ALWAYS_SHOWN]):
+            if sum(len(label) + 1 for label in labels.values()) > self.size.width > 0:
+                del labels[key]
         spare = self.size.width - sum(map(len, labels.values()))
         gap = max(1, min(3, spare // max(1, len(labels))))
         return {key: label.pad_left(1).pad_right(gap - 1) for key, label in labels.items()}

@@ -7,6 +7,7 @@ from textual.widgets import Button
 from truespin.jobs import Action
 from truespin.presenter.status import Status, Tone
 from truespin.presenter.view import View
+from truespin.tui.large_type import large
 from truespin.tui.text import Text, lines, plain
 from truespin.tui.theme import ACCENT, BAD, FAINT, MUTED
 
@@ -34,6 +35,8 @@ class NextPanel(Vertical):
         self._button = Button("", "primary", id="next", compact=True, action="screen.next")
         self._button.can_focus = False
         self._button.active_effect_duration = 0
+        self._shout = Text(id="shout")
+        yield self._shout
         yield VerticalScroll(self._instruction, id="instruction-box", can_focus=False)
         yield Horizontal(self._status, self._button, id="doing")
 
@@ -54,6 +57,9 @@ class NextPanel(Vertical):
             self._button.display = bool(prompt.button)
             self._button.refresh(layout=True)
         self.set_class(prompt.tone is Tone.ALARM, "alarm")
+        self._shout.display = bool(prompt.shout)
+        self._shout.show(lines(*large(prompt.shout, _STYLES[Tone.ALARM], self.app.size.width)))
+        self.set_class(bool(prompt.shout), "shouting")
         items = (plain(f"· {item}") for item in _checklist(view, beside_step, roomy))
         headline = [] if view.action is Action.DONE else [plain(view.headline, "bold")]
         self._instruction.show(lines(*headline, *items))

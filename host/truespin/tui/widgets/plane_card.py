@@ -7,10 +7,16 @@ from textual.geometry import Size
 from textual.widget import Widget
 
 from truespin.jobs.picture import Caption, Picture
+from truespin.tui.large_type import large
 from truespin.tui.text import lines, plain
 from truespin.tui.widgets.rotor_picture import STYLES, RotorPicture
 
 _MORE = "▼ PgDn: more"
+
+
+def _large(caption: Caption, width: int) -> list[Content]:
+    first, space, rest = caption.figure.partition(" ")
+    return large(first.upper() + space + rest, STYLES[caption.role], width)
 
 
 class Legend(Widget):
@@ -25,8 +31,19 @@ class Legend(Widget):
         return lines(*self._lines(self.size.width))
 
     def _lines(self, width: int) -> list[Content]:
+        room = self.parent.size.height if isinstance(self.parent, Widget) else 0
+        for enlarge in (True, False):
+            if len(rows := self._rows(width, enlarge)) <= room or not room:
+                return rows
+        return [plain(_MORE, "bold reverse"), *rows]
+
+    def _rows(self, width: int, enlarge: bool) -> list[Content]:
         wrapped = []
+        # All the new weights or none, so that a small one is not overlooked beside a large one.
+        figures = {each: _large(each, width) for each in self.entries if each.role == "put-on"}
         for entry in self.entries:
+            if enlarge and all(figures.values()):
+                wrapped += figures.get(entry, [])
             (line, *phrases), style = entry.phrases, STYLES[entry.role]
             indent = "" if line[:1].isalnum() else "  "  # under the words, not the symbol
             for phrase in phrases:
@@ -36,9 +53,7 @@ class Legend(Widget):
                     wrapped.append(plain(line, style))
                     line = indent[: max(0, width - len(phrase))] + phrase
             wrapped.append(plain(line, style))
-        rows = [part for line in wrapped for part in line.wrap(max(width, 1)) or [line]]
-        room = self.parent.size.height if isinstance(self.parent, Widget) else 0
-        return [plain(_MORE, "bold reverse"), *rows] if len(rows) > room > 0 else rows
+        return [part for line in wrapped for part in line.wrap(max(width, 1)) or [line]]
 
 
 class LegendBox(VerticalScroll, can_focus=False):
