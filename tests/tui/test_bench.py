@@ -10,9 +10,9 @@ from tests.tui.rotors import RPM, job_up_to, measured, quick_rig, setup_for, sha
 from tests.tui.user import VirtualWorkshop, in_event_loop, sitting_at
 from truespin.jobs import Bench, Job, JobFolder, unbalances
 from truespin.jobs.flow import assessment
+from truespin.presenter import live
 from truespin.presenter.workshop import Workshop
 from truespin.sim import Emulator
-from truespin.tui.pages import charts
 
 
 @pytest.mark.slow
@@ -106,7 +106,7 @@ async def test_a_weight_in_the_wrong_place_can_be_entered_where_it_is():
         workshop = VirtualWorkshop(emulator.open)
         async with sitting_at(workshop, workshop.begin(measured(job, rig))) as user:
             await user.run_for(1)
-            await user.see("It is STILL TURNING", "Switch off and see it stop")
+            await user.see("STILL TURNING", "Switch off and see it stop")
             await user.wait_for(lambda: user.app.focused)
             await user.press("up", "up", "enter")
             await user.submit(plane_0=f"{1000 * really.mass_kg} @ {really.angle_deg}")
@@ -152,7 +152,7 @@ async def test_reading_maths_and_saving_stay_off_the_interfaces_thread(monkeypat
     with Emulator(rig) as emulator:
         workshop = Workshop(emulator.open)
         opened = workshop.begin(job)
-        watched = {Bench: "step", JobFolder: "save", assessment: "solution_of", charts: "spectrum"}
+        watched = {Bench: "step", JobFolder: "save", assessment: "solution_of", live: "spectrum"}
         for owner, name in watched.items():
             watch(owner, name)
         async with sitting_at(workshop, opened) as user:

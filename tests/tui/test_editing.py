@@ -126,7 +126,7 @@ async def test_names_stay_text_on_every_screen():
     async with at_job(job.changed(setup=setup), (160, 50)) as user:
         await user.see(MARKUP, "[/0][i], seen from [red]z[/b]", "Trial in [/1][i]")
         assert "\x1b" not in user.text()
-        await user.press("enter")
+        await user.press("c")
         await user.fill(plane_0="[/oops]")
         await user.press("ctrl+s")
         await user.see("✗", "'[/oops]")
@@ -149,7 +149,7 @@ async def test_the_mouse_does_what_the_keys_do():
     async with at_job(job) as user:
         await user.click_on("3 Runs")
         await user.see("Run 2, trial")
-        await user.click_on("Enter: Show where")
+        await user.click_on("Enter: Show it")
         await user.click_on("Other end")
         await user.see("seen from the OTHER end")
         await user.click_on("Change")

@@ -8,9 +8,11 @@ from pathlib import Path
 
 import pytest
 
+from tests.link.phyphox_app import PhyphoxApp
 from tests.web.serving import PATIENCE_S, serving, wait_for
 from truespin.bench.alarm import SWITCH_OFF
 from truespin.bench.snapshot import Lamps, LinkState, Snapshot
+from truespin.demo import demo_setup, rig_for
 from truespin.jobs import Action
 from truespin.presenter.workshop import Workshop
 
@@ -137,6 +139,23 @@ def test_a_whole_job_with_the_large_button_alone(visit, device):
         with page.expect_download() as download:
             tap(page, "Write the report")
         assert "Demo drum" in download.value.path().read_text(encoding="utf-8")
+
+
+def test_a_phone_is_the_sensor_and_its_speed_is_offered(visit):
+    with (
+        PhyphoxApp(rig_for(demo_setup(preset="phone"))) as app,
+        serving(Workshop(app.port)) as site,
+    ):
+        page = visit(site.url, LAPTOP)
+        see(page, "can harm a phone's camera")
+        site.do("new-fan", mass="1.5", rpm="1000", radius="80", turning="clockwise", own="washers")
+        app.rig.switch_on()
+        see(page, "It seems to turn at")
+        look(page, "speed")
+        tap(page, re.compile(r"Use 1[34]\d\d rpm"))
+        see(page, "washer)")
+        look(page, "washer")
+        assert site.job.runs[0].rpm == pytest.approx(1400, rel=0.005)
 
 
 def test_a_job_is_set_up_and_its_name_stays_text(site, visit):
