@@ -130,8 +130,12 @@ def test_a_whole_job_with_the_large_button_alone(visit, device):
         truth = site.session.presenter.station.rotor.true_unbalance_kg_m
         assert sum(map(abs, truth)) < site.job.tolerance.unbalance_kg_m
 
+        if not site.session.presenter.station.motor_on:
+            tap(page, "Details")
+            tap(page, "Switch the simulated motor")
+            see(page, "Still turning")
         tap(page, "Details")
-        for tab, text in [("Live", "° lag"), ("Spectrum", "at 1x"), ("Runs", "Run 2: trial")]:
+        for tab, text in [("Live", "° lag"), ("Spectrum", "at 2x"), ("Runs", "Run 2: trial")]:
             page.locator("nav").get_by_text(tab).click()
             see(page, text)
             look(page, tab.lower())

@@ -23,6 +23,7 @@ _WRITTEN = ("report", "paper")
 # What `Presenter.allows` knows beside the view's commands.
 _EXTRAS = {
     "undo": "Undo",
+    "motor": "Switch the simulated motor on or off",
     "load-file": "Load a recording",
     "paper": "Download a paper template",
     "report": "Download the report",

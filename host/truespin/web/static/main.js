@@ -200,7 +200,10 @@ function adopt(fresh) {
   const [before, after] = [screen, fresh].map((each) =>
     each && "view" in each ? each.view : undefined,
   );
-  if (before && after && after.runs.length > before.runs.length) bell();
+  if (before && after && after.runs.length > before.runs.length) {
+    bell();
+    tell("");
+  }
   if (JSON.stringify(before) !== JSON.stringify(after)) plane = 0;
   if (!after || before?.action !== after.action) tab = "";
   screen = fresh;
