@@ -9,7 +9,7 @@ import pytest
 from tests.tui.rotors import RPM, job_up_to, measured, quick_rig, setup_for, share_left
 from tests.tui.user import VirtualWorkshop, in_event_loop, sitting_at
 from truespin.jobs import Bench, Job, JobFolder, unbalances
-from truespin.jobs.flow import assessment
+from truespin.jobs.flow import solved
 from truespin.presenter import live
 from truespin.presenter.workshop import Workshop
 from truespin.sim import Emulator
@@ -152,7 +152,7 @@ async def test_reading_maths_and_saving_stay_off_the_interfaces_thread(monkeypat
     with Emulator(rig) as emulator:
         workshop = Workshop(emulator.open)
         opened = workshop.begin(job)
-        watched = {Bench: "step", JobFolder: "save", assessment: "solution_of", live: "spectrum"}
+        watched = {Bench: "step", JobFolder: "save", solved: "solution_of", live: "spectrum"}
         for owner, name in watched.items():
             watch(owner, name)
         async with sitting_at(workshop, opened) as user:

@@ -145,7 +145,7 @@ async def test_the_demo_takes_typed_weights_and_ends_with_the_truth():
         await user.confirm_fitted(plane_0="5 g @ blade 2")
         await user.do_simulated_step()
         assert abs(rig.weights_kg_m[0]) == pytest.approx(0.005 * 0.06)
-        for _ in ("correction", "check"):
+        while user.job.step.action is not Action.DONE:
             await user.do_simulated_step()
         await user.see("PASS", "hidden truth", f"{abs(rig.unbalance_kg_m[0]) * 1e6:.0f} g·mm @")
         assert share_left(rig) < 0.05
@@ -160,7 +160,8 @@ async def test_port_sim_serves_a_job_then_its_report_then_another_rotor_like_it(
         await user.see("What is the rotor?")
         await user.press("enter")
         await user.submit(mass="2", rpm="1800", radius="80", turning="anticlockwise")
-        for _ in range(5):
+        await user.at_rest()
+        while user.job.step.action is not Action.DONE:
             await user.do_simulated_step()
         await user.see("PASS", "Enter: Write the report")
         await user.press("enter")
@@ -169,9 +170,11 @@ async def test_port_sim_serves_a_job_then_its_report_then_another_rotor_like_it(
 
         await user.press("end", "enter")
         await user.submit(serial_number="B-2")
-        for _ in ("initial", "correction", "check"):
+        await user.at_rest()
+        while user.job.step.action is not Action.DONE:
             await user.do_simulated_step()
         await user.see("Fan 2", "PASS")
+        assert not [run for run in user.job.runs if run.kind == "trial"]
         assert share_left(user.bench.station.rotor.rig) < 0.05
 
 
