@@ -78,6 +78,8 @@ WITHOUT_UNITS = {
     "spectrum", "sweep", "flexible rig", "flexible sweeps", "flexible test", "limits trend",
     "rotor grades", "job calibrate", "job cancel", "job drop", "job export", "job list",
     "job proceed", "job redo", "job repair", "job restore", "job show", "job paper", "job skip",
+    "letterhead", "serve",
+    "check",  # like `diagnose`, whose `--limit` it shares
     "prove",  # its one figure is read in the units of its job
 }  # fmt: skip
 WORDS = {"message", "summary", "instruction", "advice", "unit"}
