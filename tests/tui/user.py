@@ -175,8 +175,8 @@ class User:
 
     async def until_run_is_taken(self):
         await self.at_rest()
-        runs = len(self.job.runs)
-        await self.run_until(lambda: len(self.job.runs) > runs)
+        runs = len(self.job.runs + self.job.test_runs)
+        await self.run_until(lambda: len(self.job.runs + self.job.test_runs) > runs)
 
     async def until_still(self):
         await self.run_until(lambda: not self.snapshot.turning)
