@@ -85,7 +85,7 @@ async def photograph_rotor(folder: Path, kind: str) -> None:
     workshop = VirtualWorkshop()
     async with sitting_at(workshop, workshop.begin(job), (80, 24)) as user:
         await user.run_for(1)
-        await user.see("Done as drawn")
+        await user.see("Correction", "Enter:")
         await user.laid_out()
         svg = user.app.export_screenshot(title=f"truespin demo: {kind}", simplify=True)
         (folder / f"{kind.replace(' ', '-')}.svg").write_text(self_contained(svg), "utf-8")
