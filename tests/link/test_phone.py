@@ -60,6 +60,12 @@ def test_measure_finds_the_speed_and_the_vibration(app, cli):
     assert across.amplitude == pytest.approx(true_g(app), rel=0.02)
 
 
+def test_check_answers_from_a_live_phone(app, cli):
+    run_up(app)
+    outcome = cli("check", "--port", app.port, "--json")
+    assert outcome.json["rpm"] == pytest.approx(1400, rel=0.01)
+
+
 def test_a_stopped_rotor_has_no_speed(app, cli):
     assert "No steady speed" in cli("measure", "--port", app.port).text
 
