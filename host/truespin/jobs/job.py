@@ -128,6 +128,8 @@ class Job(Assessment):
         if step.plan and step.plan.test and same_weights(fitted, self.runs[-1].weights):
             return self.changed(on_rotor=fitted, plan=None, unproved_at=len(self.runs))
         plan = step.plan or needed_run(self, self.ledger) or Plan(kind=RunKind.CHECK)
+        if plan.test and without(self.runs[-1].weights, fitted):
+            plan = Plan(kind=RunKind.CHECK)  # the balance itself was changed, so it is no test
         if not (plan.speeds_rpm and same_weights(plan.weights, fitted)):
             plan = plan.changed(
                 speeds_rpm=plan.speeds_rpm if plan.replaces or plan.test else self.speeds_rpm
