@@ -45,6 +45,7 @@ export class Icm42688 extends Sensor {
   constructor(...rig) {
     super(...rig);
     this.#reset();
+    this.#readyNs = 0; // a real one has had power since before the board started
   }
 
   select() {
