@@ -147,6 +147,7 @@ async def test_the_demo_takes_typed_weights_and_ends_with_the_truth():
         assert abs(rig.weights_kg_m[0]) == pytest.approx(0.005 * 0.06)
         while user.job.step.action is not Action.DONE:
             await user.do_simulated_step()
+        await user.run_for(0.1)  # so that the simulated hand takes the test weight off
         await user.see("PASS")
         await user.press("pagedown")
         await user.see("hidden truth", f"{abs(rig.unbalance_kg_m[0]) * 1e6:.0f} g·mm @")
